@@ -1,0 +1,94 @@
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <span>
+#include <string>
+
+#include "base/channels.h"
+#include "fathom/location.h"
+#include "fathom/monitor.h"
+#include "fathom/samples.h"
+
+namespace fathom {
+
+struct Reference;
+
+/// A position in the image, in pixels from its top left corner. Column i, row j has its centre at
+/// (i + 0.5, j + 0.5).
+struct ImagePoint {
+  double x = 0;
+  double y = 0;
+};
+
+enum class Projection {
+  kFlat,
+  /// One strip of an exponential map. The point (x, y) lies at the angle 2 pi x / width,
+  /// counter-clockwise from the screen's x axis, and at the radius (2 / zoom) 2^(-y / height), before
+  /// the location's transform. Distance vectors are in the strip's own texels and axes.
+  kExponential,
+};
+
+struct FrameOptions {
+  bool bla = true;
+  std::optional<double> epsilon;  ///< Chosen with probe pixels when empty.
+  Extras extras;
+  Projection projection = Projection::kFlat;
+};
+
+struct FrameStats {
+  double reference_seconds = 0;
+  double tree_seconds = 0;
+  double probe_seconds = 0;
+  std::string instruction_set;
+  std::int64_t orbit_length = 0;
+  double epsilon = 0;
+  // Totals over every sample traced so far, probes apart.
+  std::int64_t samples = 0;
+  std::int64_t undecided = 0;
+  std::int64_t steps = 0;
+  std::int64_t jumps = 0;
+};
+
+/// The reference orbits of a location. They also serve any view with the same centre, formula, Julia
+/// parameter and escape radius whose pixels are no smaller and whose iteration limit is no higher.
+std::shared_ptr<const Reference> compute_reference(const Location& location, Projection projection,
+                                                   Monitor& monitor);
+
+/// A view made ready for sampling: its reference, trees, iteration limit and tolerance. All work runs
+/// in the caller's TBB arena, and gives the same bits for any number of threads.
+class Frame {
+ public:
+  /// Rows are traced in tiles of this size, on a grid that starts at the top left corner.
+  static constexpr int kTileSize = 64;
+
+  /// Computes the reference unless one is given. `monitor` must outlive the frame.
+  Frame(const Location& location, const FrameOptions& options, Monitor& monitor,
+        std::shared_ptr<const Reference> reference = nullptr);
+  ~Frame();
+  Frame(const Frame&) = delete;
+  Frame& operator=(const Frame&) = delete;
+
+  /// The limit in force: the location's, or the one that was chosen.
+  std::int64_t iterations() const;
+
+  /// A few thousand samples spread evenly over the image, for fitting colours before any row is done.
+  const Samples& survey() const;
+
+  /// Fills `out` with the pixel centres of `rows` whole rows, tracing their tiles in parallel. `top` is
+  /// a multiple of kTileSize, and so is `rows` unless they end the image. Thread-safe.
+  void trace_rows(int top, int rows, Samples& out) const;
+
+  /// Fills `out` with any points of the image, on the calling thread. It is fastest for a few thousand
+  /// that lie close together. Their last bits depend on the list as a whole. Thread-safe.
+  void trace(std::span<const ImagePoint> points, Samples& out) const;
+
+  FrameStats stats() const;
+
+ private:
+  struct State;
+  std::unique_ptr<State> state_;
+};
+
+}  // namespace fathom
