@@ -1,0 +1,40 @@
+// What a stored PNG or EXR says about itself.
+#pragma once
+
+#include <filesystem>
+#include <map>
+#include <optional>
+#include <string>
+#include <string_view>
+
+namespace fathom {
+
+enum class ImageFormat { kPng, kExr };
+
+/// PNG text chunks, or EXR string attributes, by key.
+using ImageText = std::map<std::string, std::string, std::less<>>;
+
+/// The key of the location's JSON, and the key and value of the version of our images' layout.
+constexpr std::string_view kLocationKey = "fathom";
+constexpr std::string_view kImageVersionKey = "fathom_version";
+constexpr int kImageVersion = 1;
+
+struct ImageInfo {
+  ImageFormat format = ImageFormat::kPng;
+  int width = 0;
+  int height = 0;
+  ImageText text;
+};
+
+/// By the first 8 bytes of a file.
+std::optional<ImageFormat> sniff_image(std::string_view start);
+
+/// These read no pixels. They throw an InputError that names the file if it is no such image, is cut
+/// short, or was written by a newer fathom.
+ImageInfo read_image_info(const std::filesystem::path& path);
+ImageInfo read_image_info(std::string_view bytes, const std::string& name);
+
+/// Whether the file exists and all its pixels can be decoded, with every checksum that it has right.
+bool image_is_whole(const std::filesystem::path& path);
+
+}  // namespace fathom

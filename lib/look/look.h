@@ -1,0 +1,133 @@
+// Colour and light, as data. docs/looks.md describes the JSON form of every field.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <vector>
+
+#include "base/channels.h"
+#include "fathom/location.h"
+
+namespace fathom {
+
+/// sRGB bytes.
+struct Color {
+  std::uint8_t r = 0;
+  std::uint8_t g = 0;
+  std::uint8_t b = 0;
+
+  bool operator==(const Color&) const = default;
+};
+
+struct Stop {
+  double at = 0;  ///< In [0, 1], and never less than the stop before. The last blends into the first.
+  Color color;
+
+  bool operator==(const Stop&) const = default;
+};
+
+using Palette = std::vector<Stop>;
+constexpr std::size_t kMaxStops = 4096;
+
+/// Puts colour k of n at k / n.
+Palette evenly_spaced(const std::vector<Color>& colors);
+
+enum class Blend {
+  kOklab,
+  kSrgb,    ///< Linear in the bytes.
+  kCosine,  ///< In the bytes, eased by (1 - cos(pi f)) / 2, as in Kalles Fraktaler.
+};
+
+/// From the smooth count s, or the distance estimate, to the value t that runs along the palette.
+enum class Transfer {
+  kFit,        ///< A smooth curve from 0 to 1 that follows the counts in view.
+  kHistogram,  ///< The share of the view that has a lower count.
+  kRange,      ///< (s - lowest) / (highest - lowest).
+  kLinear,     ///< s.
+  kRoot,
+  kCubeRoot,
+  kFourthRoot,
+  kLog,     ///< ln max(1, s).
+  kLogLog,  ///< ln(1 + ln(1 + s)).
+  kAtan,
+  kDistance,      ///< g = (image width / 640) / distance in pixels. These three stop at t = 1024.
+  kDistanceRoot,  ///< sqrt g.
+  kDistanceLog,   ///< ln(1 + g).
+};
+
+/// A distant Blinn-Phong light.
+struct Light {
+  double azimuth = 135;   ///< Degrees, counter-clockwise from the right.
+  double elevation = 45;  ///< Degrees above the picture.
+  Color color = {255, 255, 255};
+  double intensity = 1;
+  double specular = 0.3;  ///< Strength of the highlight.
+  double gloss = 30;      ///< Its exponent.
+
+  bool operator==(const Light&) const = default;
+};
+
+/// Draws the set's boundary where it is too thin for any sample to hit.
+struct Filaments {
+  double strength = 0;
+  double width = 1;  ///< In pixels.
+  Color color;
+
+  bool operator==(const Filaments&) const = default;
+};
+
+/// Kalles Fraktaler's slope shading.
+struct Slopes {
+  double strength = 0;  ///< Its SlopeRatio / 100.
+  double depth = 100;   ///< Its SlopePower.
+  double angle = 45;    ///< Its SlopeAngle: degrees, clockwise from the right.
+
+  bool operator==(const Slopes&) const = default;
+};
+
+struct Interior {
+  Color color;
+  std::optional<Color> glow;  ///< The colour at the edge, fading with the interior distance.
+  double glow_width = 0.02;   ///< In image heights.
+  double period_tint = 0;     ///< How much of a palette colour, picked by the period, is mixed in.
+
+  bool operator==(const Interior&) const = default;
+};
+
+/// As constructed, a look has no effect switched on and no palette; start from named_look() for more.
+/// The place in the palette is t / cycle + offset, plus the three hues.
+struct Look {
+  Palette palette;
+  Blend blend = Blend::kOklab;
+  Transfer transfer = Transfer::kFit;
+  std::optional<double> cycle;  ///< When empty, the view goes round the palette `repeats` times.
+  double repeats = 1;
+  double offset = 0;
+  double count_offset = 0;  ///< Added to the smooth count; Kalles Fraktaler's is 1 less than ours.
+  bool flat = false;        ///< Drops the count's fraction.
+
+  double angle_hue = 0;   ///< Trips round the palette per turn of arg z.
+  double normal_hue = 0;  ///< Likewise for the normal's angle.
+  double stripe_hue = 0;  ///< Likewise for the stripe average's range.
+  double stripes = 0;     ///< How much the stripe average changes the brightness.
+  double binary = 0;      ///< How much binary decomposition darkens.
+
+  std::vector<Light> lights;  ///< With none, the palette's colours are used as they are.
+  double ambient = 0.3;
+  double relief = 1;  ///< The slope of the lit surface.
+
+  Filaments filaments;
+  Slopes slopes;
+  Interior interior;
+
+  bool operator==(const Look&) const = default;
+};
+
+/// The location's look, or the default one.
+const Look& look_of(const Location& location);
+
+/// The optional arrays of Samples that a look reads.
+Extras extras_for(const Look& look);
+
+}  // namespace fathom

@@ -1,0 +1,53 @@
+#pragma once
+
+#include <memory>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "fathom/monitor.h"
+#include "io/exr_layout.h"
+#include "io/image_info.h"
+#include "io/output_file.h"
+
+namespace fathom {
+
+/// Part `index`, from 0, of `count`.
+struct Shard {
+  int index = 0;
+  int count = 1;
+};
+
+struct OutputOptions {
+  ExrCompression exr_compression = ExrCompression::kZip;
+  ExrChannels exr_channels;
+  int png_depth = 8;  ///< Or 16.
+  ImageText text;     ///< Stored in each image beside the location; read_image_info() returns it.
+};
+
+/// The image files of one run, opened before the work so that a bad path is found at once.
+class Outputs {
+ public:
+  struct Image {
+    ImageFormat format;
+    std::unique_ptr<OutputFile> file;
+  };
+
+  /// The extension picks the format. Throws an InputError for an unknown one, a path that cannot be
+  /// written, one that is given twice, and one that would replace any of `inputs`.
+  Outputs(std::span<const std::string> paths, OutputOptions options, std::span<const std::string> inputs,
+          Monitor& monitor);
+
+  const OutputOptions& options() const { return options_; }
+  std::span<const Image> images() const { return images_; }
+  bool has(ImageFormat format) const;
+  /// Whether any of the files stores colours.
+  bool need_colors() const;
+
+ private:
+  OutputOptions options_;
+  std::vector<Image> images_;
+};
+
+}  // namespace fathom

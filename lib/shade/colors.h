@@ -1,0 +1,28 @@
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <cstdint>
+#include <vector>
+
+namespace fathom {
+
+/// Linear light with sRGB primaries, as planes of red, green and blue.
+using Colors = std::array<std::vector<float>, 3>;
+
+inline void resize(Colors& colors, std::size_t size) {
+  for (auto& plane : colors) plane.resize(size);
+}
+
+/// The sRGB transfer curve and its inverse, on [0, 1].
+double srgb_from_linear(double linear);
+double linear_from_srgb(double encoded);
+
+/// Writes `width` pixels from index `first`, which are row `y` of an image, as interleaved sRGB bytes
+/// with a dither that depends on the position alone.
+void to_srgb8(const Colors& colors, std::size_t first, int width, int y, std::uint8_t* out);
+
+/// Likewise in 16 bits, high byte first, with no dither.
+void to_srgb16(const Colors& colors, std::size_t first, int width, std::uint8_t* out);
+
+}  // namespace fathom

@@ -1,0 +1,32 @@
+#pragma once
+
+#include <array>
+#include <optional>
+#include <string>
+#include <string_view>
+
+#include "fathom/samples.h"
+
+namespace fathom {
+
+/// What a look needs to know about a view to fit itself to it. It does not depend on the look.
+struct ColorFit {
+  static constexpr std::size_t kQuantiles = 65;
+
+  /// Evenly spaced quantiles of the escaped samples, from the least to the greatest.
+  std::array<double, kQuantiles> counts = {};
+  std::array<double, kQuantiles> log2_distances = {};  ///< In pixels.
+
+  bool operator==(const ColorFit&) const = default;
+};
+
+ColorFit fit_colors(const Samples& survey);
+
+/// `from` at 0 and `to` at 1. Colours move continuously with `amount`.
+ColorFit blend(const ColorFit& from, const ColorFit& to, double amount);
+
+/// Text that keeps every bit.
+std::string to_text(const ColorFit& fit);
+std::optional<ColorFit> parse_fit(std::string_view text);
+
+}  // namespace fathom
