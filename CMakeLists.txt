@@ -35,6 +35,17 @@ target_include_directories(fathom_core PUBLIC include lib)
 target_link_libraries(fathom_core PUBLIC Boost::boost fmt::fmt hwy::hwy nlohmann_json::nlohmann_json
                       OpenEXR::OpenEXR PkgConfig::MPFR PNG::PNG TBB::tbb tomlplusplus::tomlplusplus)
 
+find_package(CLI11 REQUIRED)
+file(GLOB cli_sources CONFIGURE_DEPENDS apps/fathom/*.cpp)
+list(FILTER cli_sources EXCLUDE REGEX "/main.cpp$")
+add_library(fathom_cli STATIC ${cli_sources})
+target_compile_definitions(fathom_cli PRIVATE FATHOM_VERSION="${PROJECT_VERSION}")
+target_link_libraries(fathom_cli PUBLIC fathom::core PRIVATE CLI11::CLI11)
+set_source_files_properties(apps/fathom/parser.cpp PROPERTIES COMPILE_OPTIONS -O0)
+
+add_executable(fathom apps/fathom/main.cpp)
+target_link_libraries(fathom PRIVATE fathom_cli)
+
 if(FATHOM_TESTS)
   enable_testing()
   find_package(GTest REQUIRED)

@@ -1,0 +1,17 @@
+#include "command.h"
+
+namespace fathom::cli {
+
+// Each is defined in the file of its name.
+
+std::vector<Command> commands() {
+  std::vector<Command> all = {};
+  const Options common = {
+      {"--threads", "N", "Threads to use (default: all that the process may use)"},
+      {"--quiet", "", "Print only warnings and errors"},
+  };
+  for (Command& command : all) command.options = join({command.options, common});
+  return all;
+}
+
+}  // namespace fathom::cli

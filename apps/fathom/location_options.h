@@ -1,0 +1,15 @@
+#pragma once
+
+#include "command.h"
+#include "fathom/location.h"
+
+namespace fathom::cli {
+
+/// --size, --center, --zoom, --iterations, --samples and --look.
+Options location_options();
+
+/// Merges the inputs from left to right, then applies the options above. It also refuses a run whose
+/// --output or --stats would replace an input.
+Location load_location(const Arguments& arguments, Monitor& monitor);
+
+}  // namespace fathom::cli
