@@ -8,6 +8,7 @@ namespace fathom::limits {
 
 constexpr std::size_t kFileBytes = std::size_t{32} << 20;
 constexpr int kNesting = 32;
+constexpr std::size_t kValues = 100'000;  // Keys and values in one file.
 constexpr std::size_t kDigits = 2'000'000;
 constexpr std::int64_t kMaxZoomExponent = 1'000'000;
 constexpr std::int64_t kMinZoomExponent = -9;

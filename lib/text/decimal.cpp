@@ -1,0 +1,148 @@
+#include "text/decimal.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+#include <charconv>
+#include <limits>
+#include <utility>
+
+#include "base/limits.h"
+#include "fathom/error.h"
+#include "text/words.h"
+
+namespace fathom {
+namespace {
+
+constexpr std::size_t kExponentDigits = 9;
+
+/// What editors, web pages and line wrapping put into a number, and what it stands for.
+constexpr std::array<std::pair<std::string_view, std::string_view>, 18> kSpellings = {{
+    {"E", "e"},
+    {"\u2212", "-"},
+    {"\u2010", "-"},
+    {"\u2011", "-"},
+    {"\u2012", "-"},
+    {"\u2013", "-"},
+    {"\u2014", "-"},
+    {" ", ""},
+    {"\t", ""},
+    {"\n", ""},
+    {"\r", ""},
+    {"\\\n", ""},
+    {"\\ ", ""},
+    {"_", ""},
+    {"\u00a0", ""},
+    {"\u2009", ""},
+    {"\u202f", ""},
+    {"\u200b", ""},
+}};
+
+bool is_digit(char c) { return c >= '0' && c <= '9'; }
+
+std::string plain_spelling(std::string_view typed) {
+  std::string plain;
+  while (!typed.empty()) {
+    const auto* spelling = is_digit(typed[0])
+                               ? kSpellings.end()
+                               : std::find_if(kSpellings.begin(), kSpellings.end(),
+                                              [&](const auto& s) { return typed.starts_with(s.first); });
+    const bool respelled = spelling != kSpellings.end();
+    plain += respelled ? spelling->second : typed.substr(0, 1);
+    typed.remove_prefix(respelled ? spelling->first.size() : 1);
+  }
+  return plain;
+}
+
+bool take(std::string_view& text, char c) {
+  if (!text.starts_with(c)) return false;
+  text.remove_prefix(1);
+  return true;
+}
+
+bool take_minus(std::string_view& text) { return !take(text, '+') && take(text, '-'); }
+
+std::string_view take_digits(std::string_view& text) {
+  const std::string_view digits =
+      text.substr(0, std::find_if_not(text.begin(), text.end(), is_digit) - text.begin());
+  text.remove_prefix(digits.size());
+  return digits;
+}
+
+/// Leaves one zero of a run of zeros, and makes one of nothing.
+std::string_view without_leading_zeros(std::string_view digits) {
+  const std::size_t first = digits.find_first_not_of('0');
+  return first == std::string_view::npos ? "0" : digits.substr(first);
+}
+
+[[noreturn]] void fail_syntax(std::string_view typed, std::string_view rest) {
+  if (rest.starts_with(',')) {
+    throw InputError(in_quotes(typed) +
+                     " has a decimal comma or a thousands separator, which is ambiguous; write a decimal "
+                     "point and no separators");
+  }
+  const bool quote_rest = !rest.empty() && typed.size() > rest.size() + 40;
+  throw InputError(in_quotes(typed) + " is not a decimal number" +
+                   (quote_rest ? ", at " + in_quotes(rest) : ""));
+}
+
+}  // namespace
+
+Decimal::Decimal(std::string_view typed) {
+  const std::string plain = plain_spelling(typed);
+  std::string_view rest = plain;
+  const bool minus = take_minus(rest);
+  const std::string_view whole = take_digits(rest);
+  const std::string_view fraction = take(rest, '.') ? take_digits(rest) : "";
+  const bool has_exponent = take(rest, 'e');
+  const bool exponent_minus = has_exponent && take_minus(rest);
+  const std::string_view power = has_exponent ? take_digits(rest) : "0";
+  if (!rest.empty() || power.empty() || (whole.empty() && fraction.empty())) fail_syntax(typed, rest);
+  if (whole.size() + fraction.size() > limits::kDigits) {
+    throw InputError(
+        fmt::format("{} digits are over the limit of {}", whole.size() + fraction.size(), limits::kDigits));
+  }
+  if (without_leading_zeros(power).size() > kExponentDigits) {
+    throw InputError(fmt::format("the exponent {} is over the limit", in_quotes(power)));
+  }
+  std::int64_t shift = 0;
+  std::from_chars(power.data(), power.data() + power.size(), shift);
+  if (exponent_minus) shift = -shift;
+
+  text_ = fmt::format("{}{}{}{}", minus ? "-" : "", without_leading_zeros(whole), fraction.empty() ? "" : ".",
+                      fraction);
+  if (has_exponent) text_ += fmt::format("e{}", shift);
+
+  const std::string all = fmt::format("{}{}", whole, fraction);
+  const std::size_t first = all.find_first_not_of('0');
+  if (first == std::string::npos) return;
+  digits_ = all.substr(first, all.find_last_not_of('0') + 1 - first);
+  exponent_ = shift + std::ssize(whole) - 1 - static_cast<std::int64_t>(first);
+}
+
+bool Decimal::exceeds_power_of_ten(std::int64_t power) const {
+  return !is_zero() && (exponent_ > power || (exponent_ == power && digits_ != "1"));
+}
+
+double Decimal::to_double() const {
+  if (is_zero()) return 0;
+  constexpr std::size_t kDecidingDigits = 800;  // No later digit can change the rounding.
+  const std::string brief = fmt::format("0.{}e{}", digits_.substr(0, kDecidingDigits), exponent_ + 1);
+  double size = exponent_ > 0 ? std::numeric_limits<double>::infinity() : 0;  // Stays if out of range.
+  std::from_chars(brief.data(), brief.data() + brief.size(), size);
+  return is_negative() ? -size : size;
+}
+
+std::optional<std::int64_t> Decimal::to_integer() const {
+  if (exponent_ >= std::numeric_limits<std::int64_t>::digits10 || std::ssize(digits_) > exponent_ + 1)
+    return std::nullopt;
+  std::int64_t size = 0;
+  for (std::int64_t i = 0; i <= exponent_; ++i)
+    size = 10 * size + (i < std::ssize(digits_) ? digits_[i] - '0' : 0);
+  return is_negative() ? -size : size;
+}
+
+std::string shortest_decimal(double value) { return fmt::format("{}", value == 0 ? 0.0 : value); }
+
+}  // namespace fathom

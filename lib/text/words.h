@@ -1,0 +1,37 @@
+// Names and free text as people type them.
+#pragma once
+
+#include <cstddef>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace fathom {
+
+/// Without ASCII white space and no-break spaces at either end.
+std::string_view trim(std::string_view text);
+
+std::string lower_case(std::string_view text);
+
+/// The pieces between separators, empty ones too.
+std::vector<std::string_view> split(std::string_view text, char separator);
+
+/// The pieces between runs of white space.
+std::vector<std::string_view> split_words(std::string_view text);
+
+/// What is left of a name without its letter case, spaces, hyphens and underscores.
+std::string name_key(std::string_view name);
+
+inline bool same_name(std::string_view a, std::string_view b) { return name_key(a) == name_key(b); }
+
+/// "did you mean "x"?" for the nearest known name if one is close, else a list of them all.
+std::string suggest(std::string_view name, std::span<const std::string_view> known);
+
+/// Safe for a terminal: control characters and bytes that are not UTF-8 become \xNN.
+std::string printable(std::string_view text);
+
+/// A user's text for a message: printable, in quotes, and cut short if it is long.
+std::string in_quotes(std::string_view text);
+
+}  // namespace fathom
