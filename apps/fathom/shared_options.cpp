@@ -2,8 +2,6 @@
 
 #include <fmt/core.h>
 
-#include <filesystem>
-
 #include "fathom/error.h"
 
 namespace fathom::cli {
@@ -44,11 +42,12 @@ Options batch_options(std::string_view shard_help) {
   };
 }
 
-bool compress_exr(const Arguments& arguments) {
-  return arguments.choice("--exr-compression", {"zip", "none"}) == "zip";
+ExrCompression exr_compression(const Arguments& arguments) {
+  const bool zip = arguments.choice("--exr-compression", {"zip", "none"}) == "zip";
+  return zip ? ExrCompression::kZip : ExrCompression::kNone;
 }
 
-ShardChoice shard_choice(const Arguments& arguments) {
+Shard shard_choice(const Arguments& arguments) {
   const std::string text = arguments.text("--shard").value_or("0/1");
   const std::size_t slash = text.find('/');
   if (slash == std::string::npos)
@@ -56,17 +55,6 @@ ShardChoice shard_choice(const Arguments& arguments) {
   const auto count = parse_integer("--shard, N", text.substr(slash + 1), 1, kMaxShards);
   const auto index = parse_integer("--shard, K", text.substr(0, slash), 0, count - 1);
   return {static_cast<int>(index), static_cast<int>(count)};
-}
-
-void refuse_input_as_output(const Arguments& arguments, const std::string& path) {
-  const std::filesystem::path output = path == "-" ? "/dev/stdout" : path;
-  std::error_code absent;
-  if (!std::filesystem::is_regular_file(output, absent)) return;
-  for (const std::string& input : arguments.inputs) {
-    if (std::filesystem::equivalent(input == "-" ? "/dev/stdin" : input, output, absent)) {
-      throw InputError(fmt::format("{}: the output would replace an input of this run", path));
-    }
-  }
 }
 
 }  // namespace fathom::cli

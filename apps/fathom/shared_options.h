@@ -1,10 +1,10 @@
 // The options that several commands take, and what they mean.
 #pragma once
 
-#include <string>
-#include <vector>
+#include <string_view>
 
 #include "command.h"
+#include "picture/outputs.h"
 #include "render/frame.h"
 
 namespace fathom::cli {
@@ -19,16 +19,7 @@ FrameOptions frame_options(const Arguments& arguments);
 /// --exr-compression, --stats, --cache and --shard.
 Options batch_options(std::string_view shard_help);
 
-/// Whether --exr-compression asks for zip.
-bool compress_exr(const Arguments& arguments);
-
-struct ShardChoice {
-  int index = 0;
-  int count = 1;
-};
-ShardChoice shard_choice(const Arguments& arguments);
-
-/// Throws InputError if `path` is one of the inputs, under any name.
-void refuse_input_as_output(const Arguments& arguments, const std::string& path);
+ExrCompression exr_compression(const Arguments& arguments);
+Shard shard_choice(const Arguments& arguments);
 
 }  // namespace fathom::cli

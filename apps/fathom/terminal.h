@@ -10,9 +10,6 @@
 
 namespace fathom::cli {
 
-/// `text` with control characters and broken UTF-8 spelled out, so that it cannot drive a terminal.
-std::string printable(std::string_view text);
-
 /// Writes a command's result to standard output, or throws.
 void print_result(std::string_view text);
 
