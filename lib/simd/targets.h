@@ -1,0 +1,5 @@
+// Include this before any Highway header: it decides which instruction sets are compiled.
+#pragma once
+
+// Scalable vectors cannot be members of a struct, and SSSE3 adds nothing for doubles.
+#define HWY_DISABLED_TARGETS (HWY_SSSE3 | HWY_SVE | HWY_SVE2 | HWY_SVE_256 | HWY_SVE2_128 | HWY_RVV)
