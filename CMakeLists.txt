@@ -26,6 +26,8 @@ find_package(PkgConfig REQUIRED)
 find_package(PNG REQUIRED)
 find_package(TBB REQUIRED)
 find_package(tomlplusplus REQUIRED)
+find_package(ZLIB REQUIRED)
+pkg_check_modules(ISAL REQUIRED IMPORTED_TARGET libisal)
 pkg_check_modules(MPFR REQUIRED IMPORTED_TARGET mpfr gmp)
 
 file(GLOB_RECURSE core_sources CONFIGURE_DEPENDS lib/*.cpp)
@@ -33,7 +35,11 @@ add_library(fathom_core STATIC ${core_sources})
 add_library(fathom::core ALIAS fathom_core)
 target_include_directories(fathom_core PUBLIC include lib)
 target_link_libraries(fathom_core PUBLIC Boost::boost fmt::fmt hwy::hwy nlohmann_json::nlohmann_json
-                      OpenEXR::OpenEXR PkgConfig::MPFR PNG::PNG TBB::tbb tomlplusplus::tomlplusplus)
+                      OpenEXR::OpenEXR PkgConfig::MPFR PNG::PNG TBB::tbb tomlplusplus::tomlplusplus
+                      PkgConfig::ISAL ZLIB::ZLIB)
+# Lets the compiler vectorise loops that choose between two floats. No result changes.
+file(GLOB shade_sources CONFIGURE_DEPENDS lib/shade/*.cpp)
+set_source_files_properties(${shade_sources} PROPERTIES COMPILE_OPTIONS -fno-trapping-math)
 
 find_package(CLI11 REQUIRED)
 file(GLOB cli_sources CONFIGURE_DEPENDS apps/fathom/*.cpp)

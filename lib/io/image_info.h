@@ -7,9 +7,14 @@
 #include <string>
 #include <string_view>
 
+#include "io/input_file.h"
+
 namespace fathom {
 
 enum class ImageFormat { kPng, kExr };
+
+constexpr std::string_view kPngSignature = "\x89PNG\r\n\x1a\n";
+constexpr std::string_view kExrSignature = "v/1\x01";
 
 /// PNG text chunks, or EXR string attributes, by key.
 using ImageText = std::map<std::string, std::string, std::less<>>;
@@ -31,6 +36,7 @@ std::optional<ImageFormat> sniff_image(std::string_view start);
 
 /// These read no pixels. They throw an InputError that names the file if it is no such image, is cut
 /// short, or was written by a newer fathom.
+ImageInfo read_image_info(const InputFile& file);
 ImageInfo read_image_info(const std::filesystem::path& path);
 ImageInfo read_image_info(std::string_view bytes, const std::string& name);
 

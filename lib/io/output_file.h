@@ -8,6 +8,7 @@
 #include <string_view>
 
 #include "fathom/monitor.h"
+#include "io/descriptor.h"
 
 namespace fathom {
 
@@ -16,6 +17,12 @@ using Bytes = std::span<const std::byte>;
 /// Throws an InputError if writing `output` would replace one of `inputs`, under any of its names.
 /// The input "-" is standard input.
 void refuse_to_replace(const std::filesystem::path& output, std::span<const std::string> inputs);
+
+/// Whether two outputs would end up as the same file. Neither has to exist.
+bool same_output(const std::filesystem::path& a, const std::filesystem::path& b);
+
+/// Whether the path leads to a pipe or a device, or is a name such as /dev/stdout.
+bool is_stream(const std::filesystem::path& path);
 
 /// A file that appears whole under its name, on commit(), or not at all. Until then it has no name,
 /// where the file system allows that, so even SIGKILL leaves nothing behind. A symbolic link is
@@ -32,7 +39,7 @@ class OutputFile {
 
   const std::filesystem::path& path() const { return path_; }
   /// For a child process that does the writing.
-  int descriptor() const { return spool_ >= 0 ? spool_ : descriptor_; }
+  int descriptor() const { return spool_ ? spool_.get() : file_.get(); }
 
   /// Allows write_at() and seeking on a pipe or a device, by holding the data in a temporary file
   /// until commit(). Call it before writing.
@@ -47,18 +54,17 @@ class OutputFile {
 
  private:
   void open_in_place();
-  void open_temporary();
+  void open_beside_target();
   void write_to(int descriptor, std::span<const Bytes> pieces);
   void drain_spool();
-  void close_all();
-  [[noreturn]] void fail() const;
+  std::string failure() const;
 
   std::filesystem::path path_;
   std::filesystem::path target_;     // With links followed; empty when written in place.
   std::filesystem::path temporary_;  // Empty while the file has no name.
   Monitor& monitor_;
-  int descriptor_ = -1;
-  int spool_ = -1;
+  Descriptor file_;
+  Descriptor spool_;
 };
 
 }  // namespace fathom

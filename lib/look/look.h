@@ -20,6 +20,12 @@ struct Color {
   bool operator==(const Color&) const = default;
 };
 
+/// From 0xrrggbb.
+constexpr Color rgb(std::uint32_t code) {
+  return {static_cast<std::uint8_t>(code >> 16), static_cast<std::uint8_t>(code >> 8),
+          static_cast<std::uint8_t>(code)};
+}
+
 struct Stop {
   double at = 0;  ///< In [0, 1], and never less than the stop before. The last blends into the first.
   Color color;
@@ -95,7 +101,7 @@ struct Interior {
   bool operator==(const Interior&) const = default;
 };
 
-/// As constructed, a look has no effect switched on and no palette; start from named_look() for more.
+/// As constructed, a look has no effect switched on and no palette; start from named_looks() for more.
 /// The place in the palette is t / cycle + offset, plus the three hues.
 struct Look {
   Palette palette;

@@ -2,6 +2,7 @@
 
 #include <span>
 #include <string_view>
+#include <vector>
 
 #include "look/look.h"
 
@@ -21,8 +22,11 @@ struct NamedPalette {
 std::span<const NamedLook> named_looks();
 std::span<const NamedPalette> named_palettes();
 
-/// These ignore letter case, and throw an InputError that lists the known names.
-const Look& named_look(std::string_view name);
-const Palette& named_palette(std::string_view name);
+template <typename Named>
+std::vector<std::string_view> names_of(std::span<const Named> table) {
+  std::vector<std::string_view> names;
+  for (const Named& entry : table) names.push_back(entry.name);
+  return names;
+}
 
 }  // namespace fathom

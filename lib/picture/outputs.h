@@ -1,6 +1,7 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 #include <span>
 #include <string>
 #include <string_view>
@@ -17,13 +18,17 @@ namespace fathom {
 struct Shard {
   int index = 0;
   int count = 1;
+
+  bool operator==(const Shard&) const = default;
 };
 
 struct OutputOptions {
   ExrCompression exr_compression = ExrCompression::kZip;
-  ExrChannels exr_channels;
-  int png_depth = 8;  ///< Or 16.
-  ImageText text;     ///< Stored in each image beside the location; read_image_info() returns it.
+  ExrChannels exr_channels = kNoChannels;  ///< With none, they are chosen to suit the picture.
+  int png_depth = 8;                       ///< Or 16.
+  /// Makes the files, which must be EXR, hold one part of the rows, for merge_parts().
+  std::optional<Shard> shard;
+  ImageText text;  ///< Stored in each image beside the location; read_image_info() returns it.
 };
 
 /// The image files of one run, opened before the work so that a bad path is found at once.
@@ -34,16 +39,15 @@ class Outputs {
     std::unique_ptr<OutputFile> file;
   };
 
-  /// The extension picks the format. Throws an InputError for an unknown one, a path that cannot be
-  /// written, one that is given twice, and one that would replace any of `inputs`.
+  /// The extension picks the format; "-", or a pipe or device with neither, gets PNG. Throws an InputError
+  /// for an unknown one, a path that cannot be written, one that is given twice, and one that would replace
+  /// any of `inputs`.
   Outputs(std::span<const std::string> paths, OutputOptions options, std::span<const std::string> inputs,
           Monitor& monitor);
 
   const OutputOptions& options() const { return options_; }
   std::span<const Image> images() const { return images_; }
   bool has(ImageFormat format) const;
-  /// Whether any of the files stores colours.
-  bool need_colors() const;
 
  private:
   OutputOptions options_;

@@ -25,7 +25,8 @@ ColorFit fit_colors(const Samples& survey);
 /// `from` at 0 and `to` at 1. Colours move continuously with `amount`.
 ColorFit blend(const ColorFit& from, const ColorFit& to, double amount);
 
-/// Text that keeps every bit.
+/// Where a raw EXR stores its fit, as text that keeps every bit.
+constexpr std::string_view kFitKey = "fathom_fit";
 std::string to_text(const ColorFit& fit);
 std::optional<ColorFit> parse_fit(std::string_view text);
 

@@ -90,7 +90,7 @@ std::vector<Field> Field::items(std::size_t min_size, std::size_t max_size) cons
   return fields;
 }
 
-void Field::allow_keys(std::initializer_list<std::string_view> keys) const {
+void Field::allow_keys(const std::vector<std::string_view>& keys) const {
   if (!is_object()) fail_type("an object");
   for (const Json& item : value_->items) {
     const std::string typed = name_key(item.key);

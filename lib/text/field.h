@@ -2,7 +2,6 @@
 
 #include <cstddef>
 #include <cstdint>
-#include <initializer_list>
 #include <optional>
 #include <span>
 #include <string>
@@ -45,7 +44,7 @@ class Field {
   std::vector<Field> items(std::size_t min_size, std::size_t max_size) const;
 
   /// Requires an object with no other keys, and suggests the nearest of these for one that is unknown.
-  void allow_keys(std::initializer_list<std::string_view> keys) const;
+  void allow_keys(const std::vector<std::string_view>& keys) const;
   /// A member of an object.
   std::optional<Field> find(std::string_view key) const;
   /// A member that must be there.

@@ -1,0 +1,19 @@
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <vector>
+
+namespace fathom {
+
+enum class DeflateForm {
+  kZlib,      ///< A whole stream, with its header and checksum.
+  kFragment,  ///< Bare blocks that end on a byte and refer to nothing earlier, so fragments can be joined.
+};
+
+/// Compresses `data` with ISA-L, which is several times as fast as zlib. The result lies in `buffer`,
+/// which only ever grows.
+std::span<const std::uint8_t> compress(std::span<const std::uint8_t> data, DeflateForm form,
+                                       std::vector<std::uint8_t>& buffer);
+
+}  // namespace fathom

@@ -1,0 +1,230 @@
+#include "io/exr_reader.h"
+
+#include <IexBaseExc.h>
+#include <ImfChannelList.h>
+#include <ImfFrameBuffer.h>
+#include <ImfHeader.h>
+#include <ImfIO.h>
+#include <ImfInputFile.h>
+#include <ImfIntAttribute.h>
+#include <ImfStringAttribute.h>
+#include <ImfVersion.h>
+#include <ImfXdr.h>
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <array>
+#include <charconv>
+
+#include "base/limits.h"
+
+namespace fathom {
+namespace {
+
+class Stream : public Imf::IStream {
+ public:
+  explicit Stream(const InputFile& file) : Imf::IStream(file.name().c_str()), file_(file) {}
+
+  bool read(char* out, int size) override {
+    if (size < 0 || offset_ + size > file_.size()) {
+      ran_out_ = true;
+      throw Iex::InputExc("the file is cut short");
+    }
+    const auto length = static_cast<std::size_t>(size);
+    if (length > kBufferBytes) {
+      file_.read(offset_, {out, length});
+    } else {
+      if (offset_ < buffer_offset_ || offset_ + length > buffer_offset_ + buffer_.size()) refill();
+      buffer_.copy(out, length, offset_ - buffer_offset_);
+    }
+    offset_ += length;
+    return offset_ < file_.size();
+  }
+  std::uint64_t tellg() override { return offset_; }
+  void seekg(std::uint64_t offset) override { offset_ = std::min(offset, file_.size()); }
+
+  bool ran_out() const { return ran_out_; }
+
+ private:
+  // OpenEXR reads a header byte by byte.
+  static constexpr std::size_t kBufferBytes = 4096;
+
+  void refill() {
+    buffer_offset_ = offset_;
+    buffer_.resize(std::min<std::uint64_t>(kBufferBytes, file_.size() - offset_));
+    file_.read(offset_, buffer_);
+  }
+
+  const InputFile& file_;
+  std::uint64_t offset_ = 0;
+  std::uint64_t buffer_offset_ = 0;
+  std::string buffer_;
+  bool ran_out_ = false;
+};
+
+int read_int(Stream& stream) {
+  int value = 0;
+  Imf::Xdr::read<Imf::StreamIO>(stream, value);
+  return value;
+}
+
+// Returns whether the name that it passed over had any letters.
+bool skip_name(Stream& stream) {
+  const std::uint64_t start = stream.tellg();
+  for (char letter = 1; letter != 0;) stream.read(&letter, 1);
+  return stream.tellg() > start + 1;
+}
+
+// OpenEXR allocates whatever sizes a header claims, so they are checked before it opens the file.
+void check_header(Stream& stream, const InputFile& file) {
+  if (read_int(stream) != Imf::MAGIC) file.fail("this is not an EXR image");
+  int version = read_int(stream);
+  const std::uint64_t start = stream.tellg();
+  while (skip_name(stream)) {
+    skip_name(stream);
+    const auto size = static_cast<std::uint32_t>(read_int(stream));
+    if (stream.tellg() + size > limits::kFileBytes) file.fail("the EXR's header is damaged, or too large");
+    stream.seekg(stream.tellg() + size);
+  }
+  stream.seekg(start);
+  Imf::Header header;
+  header.readFrom(stream, version);
+  const Imath::Box2i& window = header.dataWindow();
+  for (const int axis : {0, 1}) {
+    const std::int64_t side = std::int64_t{window.max[axis]} - window.min[axis] + 1;
+    if (side < 1 || side > limits::kImageSide) {
+      file.fail(fmt::format("dataWindow: a side of {} pixels is not from 1 to {}", side, limits::kImageSide));
+    }
+  }
+  stream.seekg(0);
+}
+
+ExrChannels channels_in(const Imf::ChannelList& list) {
+  ExrChannels present = kNoChannels;
+  ExrChannels absent = kNoChannels;
+  const auto look_for = [&](const char* name, ExrChannels quantity) {
+    ExrChannels& set = list.findChannel(name) != nullptr ? present : absent;
+    set = set | quantity;
+  };
+  look_for(list.findChannel("N0") != nullptr ? "N0" : "N", kCountChannel);
+  for (const FloatChannel& channel : kFloatChannels) look_for(channel.name, channel.quantity);
+  for (const char* name : kRgbNames) look_for(name, kRgbChannels);
+  look_for(kPeriodName, kPeriodChannel);
+  return without(present, absent);
+}
+
+template <typename Work>
+void naming_errors(const InputFile& file, const Stream& stream, Work work) {
+  try {
+    work();
+  } catch (const Iex::BaseExc& error) {
+    file.fail(stream.ran_out() ? "the file is cut short"
+                               : fmt::format("the EXR is damaged: {}", error.what()));
+  }
+}
+
+}  // namespace
+
+struct ExrReader::State {
+  explicit State(const InputFile& file) : stream(file) {}
+
+  Stream stream;
+  std::optional<Imf::InputFile> exr;
+  std::int64_t bias = 0;
+  // The low and high words of the count, and the period.
+  std::array<std::vector<std::uint32_t>, 3> words;
+};
+
+ExrReader::ExrReader(const InputFile& file) : file_(file), state_(std::make_unique<State>(file)) {
+  naming_errors(file_, state_->stream, [&] { open(); });
+  // Rows may be stored in either order.
+  decode(0, 0);
+  decode(info_.height - 1, info_.height - 1);
+}
+
+ExrReader::~ExrReader() = default;
+
+void ExrReader::open() {
+  check_header(state_->stream, file_);
+  const Imf::Header& header = state_->exr.emplace(state_->stream, 0).header();
+  if (!state_->exr->isComplete()) file_.fail("the file is cut short");
+  const Imath::V2i span = header.dataWindow().size();
+  info_ = {ImageFormat::kExr, span.x + 1, span.y + 1, {}};
+  for (auto entry = header.begin(); entry != header.end(); ++entry) {
+    if (const auto* text = dynamic_cast<const Imf::StringAttribute*>(&entry.attribute())) {
+      info_.text.emplace(entry.name(), text->value());
+    }
+  }
+  channels_ = channels_in(header.channels());
+  state_->bias = integer_attribute(kIterationsBiasKey).value_or(0);
+}
+
+std::optional<std::int64_t> ExrReader::integer_attribute(const char* name) const {
+  if (const auto* number = state_->exr->header().findTypedAttribute<Imf::IntAttribute>(name)) {
+    return number->value();
+  }
+  const auto found = info_.text.find(name);
+  if (found == info_.text.end()) return std::nullopt;
+  const std::string_view text = found->second;
+  std::int64_t value = 0;
+  const auto [end, error] = std::from_chars(text.begin(), text.end(), value);
+  if (error != std::errc() || end != text.end()) {
+    file_.fail(fmt::format("{}: '{:.40}' is not a whole number", name, text));
+  }
+  return value;
+}
+
+std::optional<std::int64_t> ExrReader::iterations() const { return integer_attribute(kIterationsKey); }
+
+void ExrReader::decode(int first_row, int last_row) {
+  naming_errors(file_, state_->stream, [&] {
+    // OpenEXR wants somewhere to put pixels. With strides of 0 they all land on one float.
+    float sink = 0;
+    Imf::FrameBuffer buffer;
+    buffer.insert("unused", Imf::Slice(Imf::FLOAT, reinterpret_cast<char*>(&sink)));
+    const int origin = state_->exr->header().dataWindow().min.y;
+    state_->exr->setFrameBuffer(buffer);
+    state_->exr->readPixels(origin + first_row, origin + last_row);
+  });
+}
+
+void ExrReader::decode_all() { decode(0, info_.height - 1); }
+
+void ExrReader::read(int top, int rows, Samples& samples, Colors& colors) {
+  const Imf::Header& header = state_->exr->header();
+  const bool split = header.channels().findChannel("N0") != nullptr;
+  const bool wide = split && header.channels().findChannel("N1") != nullptr;
+  auto& low = state_->words[0];
+  auto& high = state_->words[1];
+  auto& period = state_->words[2];
+  low.resize(samples.count.size());
+  high.resize(wide ? low.size() : 0);
+  period.resize(samples.period.size());
+
+  naming_errors(file_, state_->stream, [&] {
+    const Imath::V2i origin = header.dataWindow().min + Imath::V2i(0, top);
+    Imf::FrameBuffer buffer;
+    const auto want = [&](const char* name, Imf::PixelType type, auto& plane) {
+      if (!plane.empty())
+        buffer.insert(name, Imf::Slice::Make(type, plane.data(), origin, info_.width, rows));
+    };
+    want(split ? "N0" : "N", Imf::UINT, low);
+    want("N1", Imf::UINT, high);
+    want(kPeriodName, Imf::UINT, period);
+    for (const FloatChannel& channel : kFloatChannels) want(channel.name, Imf::FLOAT, samples.*channel.plane);
+    for (std::size_t c = 0; c < colors.size(); ++c) want(kRgbNames[c], Imf::FLOAT, colors[c]);
+    state_->exr->setFrameBuffer(buffer);
+    state_->exr->readPixels(origin.y, origin.y + rows - 1);
+  });
+
+  const std::uint64_t all_ones = wide ? UINT64_MAX : UINT32_MAX;
+  for (std::size_t k = 0; k < low.size(); ++k) {
+    const std::uint64_t word = (wide ? std::uint64_t{high[k]} << 32 : 0) | low[k];
+    const auto count = static_cast<std::int64_t>(word - static_cast<std::uint64_t>(state_->bias));
+    const bool escaped = word != all_ones && word != 0;  // 0 marks a pixel that was not computed.
+    samples.count[k] = escaped ? std::clamp<std::int64_t>(count, 0, limits::kIterations) : Samples::kInside;
+  }
+  std::ranges::copy(period, samples.period.begin());
+}
+
+}  // namespace fathom

@@ -1,0 +1,195 @@
+#include <ImfChannelList.h>
+#include <ImfHeader.h>
+#include <ImfIntAttribute.h>
+#include <ImfStdIO.h>
+#include <ImfStringAttribute.h>
+#include <ImfVersion.h>
+#include <ImfXdr.h>
+
+#include <algorithm>
+#include <bit>
+#include <cstring>
+#include <map>
+#include <string>
+
+#include "io/deflate.h"
+#include "io/image_writer.h"
+
+namespace fathom {
+namespace {
+
+static_assert(std::endian::native == std::endian::little, "EXR is, and arrays go into it as they are");
+
+// One of these is set. Every channel takes four bytes a pixel.
+struct Source {
+  std::vector<float> Samples::*plane = nullptr;
+  std::optional<std::size_t> color = {};
+  void (*to_words)(const Samples&, std::size_t first, std::span<std::uint32_t> out) = nullptr;
+};
+
+// A file orders its channels by name.
+using Sources = std::map<std::string, Source>;
+
+template <int kShift>
+void count_words(const Samples& samples, std::size_t first, std::span<std::uint32_t> out) {
+  const std::int64_t* counts = &samples.count[first];
+  for (std::size_t k = 0; k < out.size(); ++k) {
+    const auto count = static_cast<std::uint64_t>(counts[k]);
+    const std::uint32_t ones_if_negative = 0U - static_cast<std::uint32_t>(count >> 63);
+    out[k] = static_cast<std::uint32_t>((count + kIterationsBias) >> kShift) | ones_if_negative;
+  }
+}
+
+void period_words(const Samples& samples, std::size_t first, std::span<std::uint32_t> out) {
+  for (std::size_t k = 0; k < out.size(); ++k) {
+    out[k] = static_cast<std::uint32_t>(std::min<std::int64_t>(samples.period[first + k], UINT32_MAX));
+  }
+}
+
+Sources sources_for(const ExrSettings& settings) {
+  Sources sources;
+  if (has_any(settings.channels, kCountChannel)) {
+    const bool wide = settings.iterations.value_or(0) >= std::int64_t{UINT32_MAX} - 1 - kIterationsBias;
+    sources[wide ? "N0" : "N"].to_words = count_words<0>;
+    if (wide) sources["N1"].to_words = count_words<32>;
+  }
+  if (has_any(settings.channels, kPeriodChannel)) sources[kPeriodName].to_words = period_words;
+  for (const FloatChannel& channel : kFloatChannels) {
+    if (has_any(settings.channels, channel.quantity)) sources[channel.name].plane = channel.plane;
+  }
+  if (has_any(settings.channels, kRgbChannels)) {
+    for (std::size_t c = 0; c < kRgbNames.size(); ++c) sources[kRgbNames[c]].color = c;
+  }
+  return sources;
+}
+
+std::string header_bytes(const ImageInfo& image, const ExrSettings& settings, const Sources& sources) {
+  Imf::Header header(image.width, image.height);
+  header.compression() =
+      settings.compression == ExrCompression::kZip ? Imf::ZIP_COMPRESSION : Imf::NO_COMPRESSION;
+  for (const auto& [name, source] : sources) {
+    header.channels().insert(name, Imf::Channel(source.to_words != nullptr ? Imf::UINT : Imf::FLOAT));
+  }
+  header.insert(kIterationsBiasKey, Imf::IntAttribute(kIterationsBias));
+  if (settings.iterations > INT32_MAX) {
+    header.insert(kIterationsKey, Imf::StringAttribute(std::to_string(*settings.iterations)));
+  } else if (settings.iterations) {
+    header.insert(kIterationsKey, Imf::IntAttribute(static_cast<int>(*settings.iterations)));
+  }
+  for (const auto& [key, text] : image.text) header.insert(key, Imf::StringAttribute(text));
+
+  Imf::StdOSStream stream;
+  Imf::Xdr::write<Imf::StreamIO>(stream, Imf::MAGIC);
+  Imf::Xdr::write<Imf::StreamIO>(stream, Imf::EXR_VERSION);
+  header.writeTo(stream);
+  return stream.str();
+}
+
+// What EXR does before zipping: even bytes, then odd ones, each as its step from the one before.
+void predict(std::span<const Bytes> lines, std::vector<std::uint8_t>& out) {
+  const std::size_t pairs = lines[0].size() / 2;
+  out.resize(2 * pairs * lines.size());
+  std::uint8_t* next = out.data();
+  std::uint8_t previous = 128;
+  for (const int parity : {0, 1}) {
+    for (const Bytes line : lines) {
+      const auto* bytes = reinterpret_cast<const std::uint8_t*>(line.data()) + parity;
+      next[0] = bytes[0] - previous + 128;
+      for (std::size_t k = 1; k < pairs; ++k) next[k] = bytes[2 * k] - bytes[2 * k - 2] + 128;
+      previous = bytes[2 * pairs - 2];
+      next += pairs;
+    }
+  }
+}
+
+// After the header comes a table of offsets, then blocks: the first row, the size, and the data. That
+// holds each channel of each row in turn. An uncompressed block is one row.
+class ExrWriter : public ImageWriter {
+ public:
+  ExrWriter(OutputFile& file, const ImageInfo& image, const ExrSettings& settings)
+      : file_(file),
+        sources_(sources_for(settings)),
+        width_(image.width),
+        zip_(settings.compression == ExrCompression::kZip) {
+    const std::string header = header_bytes(image, settings, sources_);
+    std::vector<std::uint64_t> table(zip_ ? (image.height + kStripRows - 1) / kStripRows : image.height);
+    table_offset_ = header.size();
+    end_ = table_offset_ + std::span(table).size_bytes();
+    if (zip_) {
+      file_.make_seekable();
+    } else {
+      for (std::uint64_t& offset : table) offset = std::exchange(end_, end_ + kFrameBytes + row_bytes());
+      file_.reserve(end_);
+    }
+    file_.write(std::array{std::as_bytes(std::span(header)), std::as_bytes(std::span(table))});
+  }
+
+  void encode(const Strip& strip, EncodedStrip& out) const override {
+    const auto converted = std::ranges::count_if(sources_, [](auto& entry) { return entry.second.to_words; });
+    out.words.resize((2 + converted * width_) * strip.rows);
+    std::span<std::uint32_t> spare(out.words);
+    const auto take = [&](std::size_t size) { return std::exchange(spare, spare.subspan(size)).first(size); };
+    const auto frame = [&](int row, std::size_t size) {
+      const auto words = take(2);
+      words[0] = row;
+      words[1] = size;
+      return std::as_bytes(words);
+    };
+
+    out.pieces.clear();
+    for (int y = 0; y < strip.rows; ++y) {
+      if (!zip_) out.pieces.push_back(frame(strip.top + y, row_bytes()));
+      const std::size_t first = strip.first + y * width_;
+      for (const auto& [name, source] : sources_) {
+        if (source.to_words != nullptr) {
+          const auto words = take(width_);
+          source.to_words(strip.samples, first, words);
+          out.pieces.push_back(std::as_bytes(words));
+        } else {
+          const auto& plane = source.color ? strip.colors[*source.color] : strip.samples.*source.plane;
+          out.pieces.push_back(std::as_bytes(std::span(plane).subspan(first, width_)));
+        }
+      }
+    }
+    if (!zip_) return;
+
+    predict(out.pieces, out.plain);
+    const auto packed = compress(out.plain, DeflateForm::kZlib, out.packed);
+    // A block that would not shrink is stored as it is.
+    if (packed.size() < out.plain.size()) out.pieces = {std::as_bytes(packed)};
+    out.pieces.insert(out.pieces.begin(), frame(strip.top, std::min(packed.size(), out.plain.size())));
+  }
+
+  void append(const EncodedStrip& strip) override {
+    file_.write(strip.pieces);
+    if (!zip_) return;
+    offsets_.push_back(end_);
+    for (const Bytes piece : strip.pieces) end_ += piece.size();
+  }
+
+  void finish() override {
+    if (zip_) file_.write_at(table_offset_, std::as_bytes(std::span(offsets_)));
+  }
+
+ private:
+  static constexpr std::size_t kFrameBytes = 8;
+
+  std::size_t row_bytes() const { return 4 * width_ * sources_.size(); }
+
+  OutputFile& file_;
+  Sources sources_;
+  std::size_t width_;
+  bool zip_;
+  std::uint64_t table_offset_ = 0;
+  std::uint64_t end_ = 0;
+  std::vector<std::uint64_t> offsets_;
+};
+
+}  // namespace
+
+std::unique_ptr<ImageWriter> exr_writer(OutputFile& file, const ImageInfo& image,
+                                        const ExrSettings& settings) {
+  return std::make_unique<ExrWriter>(file, image, settings);
+}
+
+}  // namespace fathom

@@ -1,0 +1,59 @@
+// Writers that encode strips of an image on any thread, and append them in order. libpng and OpenEXR
+// compress inside their sequential write calls, so the strips are framed here.
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <vector>
+
+#include "fathom/samples.h"
+#include "io/exr_layout.h"
+#include "io/image_info.h"
+#include "io/output_file.h"
+#include "shade/colors.h"
+
+namespace fathom {
+
+/// Every strip but the last has this many rows: those of one zipped EXR block.
+constexpr int kStripRows = 16;
+
+struct Strip {
+  const Samples& samples;
+  const Colors& colors;
+  std::size_t first;  ///< The index of its first pixel in those arrays.
+  int top;            ///< Its first row in the file.
+  int rows;
+};
+
+/// Reuse one of these, as fresh memory is slow.
+struct EncodedStrip {
+  std::vector<Bytes> pieces;  ///< What goes into the file. They point into the Strip, or the rest of this.
+  std::vector<std::uint32_t> words;
+  std::vector<std::uint8_t> plain;
+  std::vector<std::uint8_t> packed;
+};
+
+class ImageWriter {
+ public:
+  virtual ~ImageWriter() = default;
+
+  /// Thread-safe.
+  virtual void encode(const Strip& strip, EncodedStrip& out) const = 0;
+  virtual void append(const EncodedStrip& strip) = 0;
+  /// Completes the file's contents, and leaves committing it to the caller.
+  virtual void finish() = 0;
+};
+
+struct ExrSettings {
+  ExrCompression compression = ExrCompression::kZip;
+  ExrChannels channels = kRawChannels;
+  std::optional<std::int64_t> iterations;  ///< When it is not known, counts take one word.
+};
+
+/// Each writes its header at once. `depth` is 8 or 16.
+std::unique_ptr<ImageWriter> png_writer(OutputFile& file, const ImageInfo& image, int depth);
+std::unique_ptr<ImageWriter> exr_writer(OutputFile& file, const ImageInfo& image,
+                                        const ExrSettings& settings);
+
+}  // namespace fathom

@@ -1,0 +1,124 @@
+#include <endian.h>
+#include <isa-l/crc.h>
+#include <isa-l/igzip_lib.h>
+#include <zlib.h>
+
+#include <initializer_list>
+#include <string>
+
+#include "io/deflate.h"
+#include "io/image_writer.h"
+
+namespace fathom {
+namespace {
+
+using namespace std::string_literals;
+
+std::string big_endian(std::initializer_list<std::size_t> numbers) {
+  std::string bytes;
+  for (const std::size_t number : numbers) {
+    for (const int shift : {24, 16, 8, 0}) bytes += static_cast<char>(number >> shift);
+  }
+  return bytes;
+}
+
+std::uint32_t crc(std::string_view text) {
+  return crc32_gzip_refl(0, reinterpret_cast<const std::uint8_t*>(text.data()), text.size());
+}
+
+std::string chunk(const std::string& type, const std::string& data) {
+  return big_endian({data.size()}) + type + data + big_endian({crc(type + data)});
+}
+
+// PNG's filter 3: each byte less the mean of those to its left and above. It suits dithered gradients.
+void subtract_average(const std::uint8_t* row, const std::uint8_t* above, std::size_t size, std::size_t pixel,
+                      std::uint8_t* out) {
+  *out++ = 3;
+  for (std::size_t k = 0; k < pixel; ++k) out[k] = row[k] - above[k] / 2;
+  for (std::size_t k = pixel; k < size; ++k) out[k] = row[k] - (row[k - pixel] + above[k]) / 2;
+}
+
+// Filter 1, for a strip's first row, which cannot see the one above.
+void subtract_left(const std::uint8_t* row, std::size_t size, std::size_t pixel, std::uint8_t* out) {
+  *out++ = 1;
+  for (std::size_t k = 0; k < pixel; ++k) out[k] = row[k];
+  for (std::size_t k = pixel; k < size; ++k) out[k] = row[k] - row[k - pixel];
+}
+
+// Each strip is one IDAT chunk, and one fragment of the image's zlib stream.
+class PngWriter : public ImageWriter {
+ public:
+  PngWriter(OutputFile& file, const ImageInfo& image, int depth)
+      : file_(file), width_(image.width), depth_(depth) {
+    const std::string size =
+        big_endian({static_cast<std::size_t>(image.width), static_cast<std::size_t>(image.height)});
+    std::string start(kPngSignature);
+    start += chunk("IHDR", size + static_cast<char>(depth) + "\2\0\0\0"s);  // RGB, not interlaced.
+    start += chunk("sRGB", "\0"s);
+    // What the PNG standard gives as sRGB's stand-ins, for older readers.
+    start += chunk("gAMA", big_endian({45455}));
+    start += chunk("cHRM", big_endian({31270, 32900, 64000, 33000, 30000, 60000, 15000, 6000}));
+    for (const auto& [key, text] : image.text)
+      start += chunk("iTXt", std::string(key).append(5, '\0') + text);
+    file_.write(start + chunk("IDAT", "\x78\x01"));  // The zlib header.
+  }
+
+  void encode(const Strip& strip, EncodedStrip& out) const override {
+    filter(strip, out.plain, out.packed);
+    const auto data = compress(out.plain, DeflateForm::kFragment, out.packed);
+    out.words = {htobe32(data.size()), htobe32(crc32_gzip_refl(crc(kType), data.data(), data.size())),
+                 isal_adler32(1, out.plain.data(), out.plain.size())};
+    const std::span words(out.words);
+    out.pieces = {std::as_bytes(words.subspan(kLength, 1)), std::as_bytes(std::span(kType)),
+                  std::as_bytes(data), std::as_bytes(words.subspan(kCrc, 1))};
+  }
+
+  void append(const EncodedStrip& strip) override {
+    file_.write(strip.pieces);
+    adler_ = adler32_combine(adler_, strip.words[kAdler], static_cast<z_off_t>(strip.plain.size()));
+  }
+
+  void finish() override {
+    const std::string last_block = "\3\0"s;
+    file_.write(chunk("IDAT", last_block + big_endian({adler_})) + chunk("IEND", ""));
+  }
+
+ private:
+  enum Word { kLength, kCrc, kAdler };
+  static constexpr std::string_view kType = "IDAT";
+
+  void filter(const Strip& strip, std::vector<std::uint8_t>& out, std::vector<std::uint8_t>& scratch) const {
+    const std::size_t pixel = 3 * depth_ / 8;
+    const std::size_t size = pixel * width_;
+    out.resize((1 + size) * strip.rows);
+    if (scratch.size() < 2 * size) scratch.resize(2 * size);
+    std::uint8_t* row = scratch.data();
+    std::uint8_t* above = row + size;
+    for (int y = 0; y < strip.rows; ++y, std::swap(row, above)) {
+      const std::size_t first = strip.first + static_cast<std::size_t>(y) * width_;
+      if (depth_ == 8) {
+        to_srgb8(strip.colors, first, width_, strip.top + y, row);
+      } else {
+        to_srgb16(strip.colors, first, width_, row);
+      }
+      if (y == 0) {
+        subtract_left(row, size, pixel, out.data());
+      } else {
+        subtract_average(row, above, size, pixel, &out[y * (1 + size)]);
+      }
+    }
+  }
+
+  OutputFile& file_;
+  int width_;
+  int depth_;
+  uLong adler_ = 1;
+};
+
+}  // namespace
+
+std::unique_ptr<ImageWriter> png_writer(OutputFile& file, const ImageInfo& image, int depth) {
+  return std::make_unique<PngWriter>(file, image, depth);
+}
+
+}  // namespace fathom

@@ -1,0 +1,181 @@
+#include "picture/antialias.h"
+
+#include <tbb/parallel_for.h>
+
+#include <algorithm>
+#include <bit>
+#include <cmath>
+
+#include "shade/fast_math.h"
+
+namespace fathom {
+namespace {
+
+constexpr int kFirstRound = 4;
+constexpr std::size_t kPointsPerTrace = 4096;
+// A pixel whose centre is this near the set, in pixels, may hold a filament that no neighbour shows.
+constexpr float kNearDistance = 1.5F;
+// These are steps in the square root of linear light, which is close to sRGB.
+constexpr float kVisibleBend = 6.0F / 255;
+constexpr float kVisibleSpread = 12.0F / 255;
+
+struct Pixel {
+  int x = 0;
+  int y = 0;  // In the band.
+  Linear sum = {};
+  Linear darkest = {1, 1, 1};
+  Linear brightest = {};
+  int samples = 0;
+};
+
+bool samples_agree(const Pixel& pixel) {
+  for (std::size_t c = 0; c < 3; ++c) {
+    if (std::sqrt(pixel.brightest[c]) - std::sqrt(pixel.darkest[c]) > kVisibleSpread) return false;
+  }
+  return true;
+}
+
+// The pixels of a band from one column to another.
+class Tile {
+ public:
+  Tile(const Frame& frame, const Location& location, const Painter& painter, const Band& band, int left)
+      : frame_(frame),
+        location_(location),
+        painter_(painter),
+        band_(band),
+        left_(left),
+        right_(std::min(left + Frame::kTileSize, location.width)) {}
+
+  std::vector<Pixel> refine(std::span<const ImagePoint> pattern, bool uniform) {
+    if (!uniform) trace_margins();
+    std::vector<Pixel> pixels;
+    for (int y = 0; y < band_.rows; ++y) {
+      for (int x = left_; x < right_; ++x) {
+        if (uniform || is_near_set(x, y) || bends(x, y)) pixels.push_back({x, y});
+      }
+    }
+    const std::size_t first_round = uniform ? 0 : std::min<std::size_t>(kFirstRound, pattern.size());
+    sample(pixels, pattern.first(first_round));
+    const auto settled = std::ranges::stable_partition(
+        pixels, [&](const Pixel& pixel) { return uniform || !samples_agree(pixel); });
+    sample({pixels.begin(), settled.begin()}, pattern.subspan(first_round));
+    return pixels;
+  }
+
+ private:
+  std::size_t index(int x, int y) const { return static_cast<std::size_t>(y) * location_.width + x; }
+
+  // The rows above and below belong to other bands, which may be on other machines.
+  void trace_margins() {
+    for (const int y : {-1, band_.rows}) {
+      const int row = std::clamp(band_.top + y, 0, location_.height - 1);
+      for (int x = left_; x < right_; ++x) points_.push_back({x + 0.5, row + 0.5});
+    }
+    trace(margins_);
+  }
+
+  void trace(Colors& colors) {
+    frame_.trace(points_, samples_);
+    painter_.shade(points_, samples_, colors);
+    points_.clear();
+  }
+
+  bool is_near_set(int x, int y) const {
+    const Samples& centres = band_.samples;
+    const std::size_t k = index(x, y);
+    return centres.count[k] >= 0 && usable_distance(centres.de_x[k], centres.de_y[k]) < kNearDistance;
+  }
+
+  float tone(std::size_t c, int x, int y) const {
+    if (y < 0) return std::sqrt(margins_[c][x - left_]);
+    if (y == band_.rows) return std::sqrt(margins_[c][right_ - left_ + x - left_]);
+    return std::sqrt(band_.colors[c][index(std::clamp(x, 0, location_.width - 1), y)]);
+  }
+
+  // Where colour runs straight through a pixel, its centre has the mean colour already. This finds what
+  // the distance estimate cannot: the interior's edge, folds, and the hard edges of a look.
+  bool bends(int x, int y) const {
+    for (std::size_t c = 0; c < 3; ++c) {
+      const float twice = 2 * tone(c, x, y);
+      if (std::abs(tone(c, x - 1, y) + tone(c, x + 1, y) - twice) > kVisibleBend) return true;
+      if (std::abs(tone(c, x, y - 1) + tone(c, x, y + 1) - twice) > kVisibleBend) return true;
+    }
+    return false;
+  }
+
+  void sample(std::span<Pixel> pixels, std::span<const ImagePoint> offsets) {
+    if (offsets.empty()) return;
+    while (!pixels.empty()) {
+      const auto batch = pixels.first(std::min(pixels.size(), kPointsPerTrace / offsets.size()));
+      pixels = pixels.subspan(batch.size());
+      for (const Pixel& pixel : batch) {
+        for (const auto& [x, y] : offsets) points_.push_back({pixel.x + x, band_.top + pixel.y + y});
+      }
+      trace(colors_);
+      for (std::size_t k = 0; k < batch.size(); ++k) add(batch[k], k * offsets.size(), offsets.size());
+    }
+  }
+
+  void add(Pixel& pixel, std::size_t first, std::size_t count) const {
+    for (std::size_t c = 0; c < 3; ++c) {
+      for (const float value : std::span(colors_[c]).subspan(first, count)) {
+        pixel.sum[c] += value;
+        pixel.darkest[c] = std::min(pixel.darkest[c], value);
+        pixel.brightest[c] = std::max(pixel.brightest[c], value);
+      }
+    }
+    pixel.samples += static_cast<int>(count);
+  }
+
+  const Frame& frame_;
+  const Location& location_;
+  const Painter& painter_;
+  const Band& band_;
+  int left_;
+  int right_;
+  std::vector<ImagePoint> points_;
+  Samples samples_;
+  Colors colors_;
+  Colors margins_;
+};
+
+}  // namespace
+
+std::vector<ImagePoint> sample_pattern(int count) {
+  // Sobol's sequence, shifted round the pixel so that each point is central in its cell and the first
+  // four are nearly central as a group.
+  const double half_cell = 0.5 / std::bit_ceil(static_cast<unsigned>(count));
+  const double shift = count > kFirstRound ? 0.125 - half_cell : half_cell;
+  std::vector<ImagePoint> pattern;
+  for (int k = 0; k < count; ++k) {
+    std::uint32_t x = 0;
+    std::uint32_t y = 0;
+    std::uint32_t direction = 1U << 31;
+    for (int bit = 0; k >> bit != 0; ++bit, direction ^= direction >> 1) {
+      if ((k >> bit & 1) == 0) continue;
+      x ^= 1U << (31 - bit);
+      y ^= direction;
+    }
+    pattern.push_back({std::fmod(std::ldexp(x, -32) + shift, 1), std::fmod(std::ldexp(y, -32) + shift, 1)});
+  }
+  return pattern;
+}
+
+void antialias(const Frame& frame, const Location& location, const Painter& painter, bool uniform,
+               Band& band) {
+  const std::vector<ImagePoint> pattern = sample_pattern(location.samples);
+  const int tiles = (location.width + Frame::kTileSize - 1) / Frame::kTileSize;
+  // Tiles read their neighbours' centres, so the means go elsewhere until all are done.
+  Colors means = band.colors;
+  const auto refine = [&](int tile) {
+    Tile work(frame, location, painter, band, tile * Frame::kTileSize);
+    for (const Pixel& pixel : work.refine(pattern, uniform)) {
+      const std::size_t k = static_cast<std::size_t>(pixel.y) * location.width + pixel.x;
+      for (std::size_t c = 0; c < 3; ++c) means[c][k] = pixel.sum[c] / static_cast<float>(pixel.samples);
+    }
+  };
+  tbb::parallel_for(0, tiles, refine, tbb::simple_partitioner());
+  band.colors = std::move(means);
+}
+
+}  // namespace fathom

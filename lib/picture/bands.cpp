@@ -1,0 +1,160 @@
+#include "picture/bands.h"
+
+#include <tbb/parallel_for.h>
+#include <tbb/parallel_pipeline.h>
+#include <tbb/task_arena.h>
+
+#include <algorithm>
+#include <deque>
+#include <mutex>
+
+#include "base/cancel.h"
+
+namespace fathom {
+namespace {
+
+constexpr int kStripsPerBand = kBandRows / kStripRows;
+
+// Each band is parallel within, so a few keep every core busy while one is written or waits for its
+// slowest tile.
+std::size_t bands_in_flight(const BandPlan& plan) {
+  constexpr std::size_t kMemoryBudget = std::size_t{320} << 20;
+  const std::size_t band_bytes = (52 + 32 * plan.files) * kBandRows * plan.width;
+  const std::size_t wanted = 2 + tbb::this_task_arena::max_concurrency() / 2;
+  return std::clamp<std::size_t>(kMemoryBudget / band_bytes, 1, wanted);
+}
+
+class BandPool {
+ public:
+  Band* acquire() {
+    const std::lock_guard lock(mutex_);
+    if (idle_.empty()) return &bands_.emplace_back();
+    Band* band = idle_.back();
+    idle_.pop_back();
+    return band;
+  }
+  void release(Band* band) {
+    const std::lock_guard lock(mutex_);
+    idle_.push_back(band);
+  }
+
+ private:
+  std::mutex mutex_;
+  std::deque<Band> bands_;
+  std::vector<Band*> idle_;
+};
+
+using Writers = std::vector<std::unique_ptr<ImageWriter>>;
+
+Writers start_writers(const BandPlan& plan, const ImageHeader& header, const Outputs& outputs) {
+  const OutputOptions& options = outputs.options();
+  Writers writers;
+  for (const auto& [format, file] : outputs.images()) {
+    // An EXR cannot be empty, so a shard with no rows gets one of filler.
+    ImageInfo image = {format, plan.width, std::max(rows_in(plan.shard, plan.height), 1), header.text};
+    image.text.emplace(kImageVersionKey, std::to_string(kImageVersion));
+    image.text.insert(options.text.begin(), options.text.end());
+    if (format == ImageFormat::kPng) {
+      writers.push_back(png_writer(*file, image, options.png_depth));
+    } else {
+      image.text.insert(header.exr_text.begin(), header.exr_text.end());
+      writers.push_back(
+          exr_writer(*file, image, {options.exr_compression, header.channels, header.iterations}));
+    }
+  }
+  return writers;
+}
+
+std::size_t strips_in(const Band& band) { return (band.rows + kStripRows - 1) / kStripRows; }
+
+void encode(const Writers& writers, int width, Band& band) {
+  band.strips.resize(kStripsPerBand * writers.size());
+  tbb::parallel_for(std::size_t{0}, strips_in(band) * writers.size(), [&](std::size_t k) {
+    const int row = static_cast<int>(k / writers.size()) * kStripRows;
+    const Strip strip = {band.samples, band.colors, static_cast<std::size_t>(row) * width,
+                         band.top_in_shard + row, std::min(kStripRows, band.rows - row)};
+    writers[k % writers.size()]->encode(strip, band.strips[k]);
+  });
+}
+
+void append(const Writers& writers, const Band& band) {
+  for (std::size_t k = 0; k < strips_in(band) * writers.size(); ++k) {
+    writers[k % writers.size()]->append(band.strips[k]);
+  }
+}
+
+void write_filler(const Writers& writers, int width) {
+  Band band;
+  band.rows = 1;
+  resize(band.samples, width, {.stripe = true, .interior = true});
+  resize(band.colors, width);
+  encode(writers, width, band);
+  append(writers, band);
+}
+
+}  // namespace
+
+int rows_in(Shard shard, int image_height) {
+  int rows = 0;
+  const std::int64_t stride = std::int64_t{kBandRows} * shard.count;
+  for (std::int64_t top = std::int64_t{kBandRows} * shard.index; top < image_height; top += stride) {
+    rows += std::min(kBandRows, image_height - static_cast<int>(top));
+  }
+  return rows;
+}
+
+void run_bands(const BandPlan& plan, Monitor& monitor, const BandStep& make, const BandStep& take) {
+  const int total = rows_in(plan.shard, plan.height);
+  BandPool pool;
+  int started = 0;
+  const auto start = [&](tbb::flow_control& control) -> Band* {
+    if (started == total) {
+      control.stop();
+      return nullptr;
+    }
+    throw_if_cancelled(monitor);
+    Band* band = pool.acquire();
+    band->top_in_shard = started;
+    band->top = started * plan.shard.count + plan.shard.index * kBandRows;
+    band->rows = std::min(kBandRows, total - started);
+    started += band->rows;
+    return band;
+  };
+  const auto fill = [&](Band* band) {
+    make(*band);
+    return band;
+  };
+  const auto finish = [&](Band* band) {
+    take(*band);
+    monitor.progress(plan.phase, static_cast<double>(band->top_in_shard + band->rows) / total);
+    pool.release(band);
+  };
+
+  monitor.progress(plan.phase, 0);
+  // Isolated, or a cancelled caller would end the pipeline early with no exception to say so.
+  tbb::task_group_context context(tbb::task_group_context::isolated);
+  tbb::parallel_pipeline(bands_in_flight(plan),
+                         tbb::make_filter<void, Band*>(tbb::filter_mode::serial_in_order, start) &
+                             tbb::make_filter<Band*, Band*>(tbb::filter_mode::parallel, fill) &
+                             tbb::make_filter<Band*, void>(tbb::filter_mode::serial_in_order, finish),
+                         context);
+}
+
+void write_bands(BandPlan plan, const ImageHeader& header, Outputs& outputs, Monitor& monitor,
+                 const BandStep& make) {
+  const Writers writers = start_writers(plan, header, outputs);
+  plan.files = writers.size();
+  const auto make_and_encode = [&](Band& band) {
+    make(band);
+    encode(writers, plan.width, band);
+  };
+  run_bands(plan, monitor, make_and_encode, [&](const Band& band) { append(writers, band); });
+  if (rows_in(plan.shard, plan.height) == 0) write_filler(writers, plan.width);
+
+  // No file is replaced until all are complete.
+  for (const auto& writer : writers) writer->finish();
+  throw_if_cancelled(monitor);
+  for (const Outputs::Image& image : outputs.images()) image.file->commit();
+}
+
+}  // namespace fathom

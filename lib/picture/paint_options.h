@@ -1,0 +1,20 @@
+#pragma once
+
+#include <functional>
+
+#include "render/frame.h"
+#include "shade/fit.h"
+
+namespace fathom {
+
+struct PaintOptions {
+  /// With several samples, take them all in every pixel, not only where they are needed.
+  bool uniform_samples = false;
+  /// The frame's own. In an exponential map, light falls as it does on the flat view.
+  Projection projection = Projection::kFlat;
+  /// Asked once for each row, from any thread. When empty, colours are fitted to Frame::survey(). A
+  /// raw file stores the fit of the middle row.
+  std::function<ColorFit(int row)> fit;
+};
+
+}  // namespace fathom

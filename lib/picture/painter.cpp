@@ -1,0 +1,71 @@
+#include "picture/painter.h"
+
+#include <tbb/parallel_for.h>
+
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+
+namespace fathom {
+namespace {
+
+// In a strip, x runs counter-clockwise and y inwards; on the screen, x runs right and y down.
+void turn_to_screen(std::span<const ImagePoint> points, int width, Samples& samples) {
+  for (std::size_t k = 0; k < points.size(); ++k) {
+    const auto angle = static_cast<float>(2 * std::numbers::pi * points[k].x / width);
+    const float cos = std::cos(angle);
+    const float sin = std::sin(angle);
+    const float around = samples.de_x[k];
+    const float inwards = samples.de_y[k];
+    samples.de_x[k] = -around * sin - inwards * cos;
+    samples.de_y[k] = -around * cos + inwards * sin;
+  }
+}
+
+}  // namespace
+
+Painter::Painter(const Location& location, const PaintOptions& options, const ColorFit& fit)
+    : location_(location),
+      options_(options),
+      shader_(look_of(location), fit, location.width, location.height) {}
+
+void Painter::shade(Band& band) const {
+  resize(band.colors, band.samples.count.size());
+  tbb::parallel_for(0, band.rows, [&](int row) { shade_row(band, row); });
+}
+
+void Painter::shade_row(Band& band, int row) const {
+  const std::size_t width = location_.width;
+  const std::size_t first = row * width;
+  if (options_.projection == Projection::kFlat && !options_.fit) {
+    shader_.shade(band.samples, first, width, band.colors);
+    return;
+  }
+  // On a copy, as the band's own samples may go into a raw file.
+  Samples samples;
+  resize(samples, width, {.stripe = !band.samples.stripe.empty(), .interior = !band.samples.period.empty()});
+  copy_samples(band.samples, first, samples, 0, width);
+  std::vector<ImagePoint> points(width);
+  for (std::size_t x = 0; x < width; ++x) points[x] = {static_cast<double>(x) + 0.5, band.top + row + 0.5};
+  Colors colors;
+  shade(points, samples, colors);
+  for (std::size_t c = 0; c < colors.size(); ++c) std::ranges::copy(colors[c], &band.colors[c][first]);
+}
+
+void Painter::shade(std::span<const ImagePoint> points, Samples& samples, Colors& colors) const {
+  resize(colors, points.size());
+  if (options_.projection == Projection::kExponential) turn_to_screen(points, location_.width, samples);
+  if (!options_.fit) {
+    shader_.shade(samples, 0, points.size(), colors);
+    return;
+  }
+  Shader shader = shader_;
+  for (std::size_t first = 0, end = 0; first < points.size(); first = end) {
+    const auto row = static_cast<int>(points[first].y);
+    while (end < points.size() && static_cast<int>(points[end].y) == row) ++end;
+    shader.refit(options_.fit(row));
+    shader.shade(samples, first, end - first, colors);
+  }
+}
+
+}  // namespace fathom

@@ -1,0 +1,29 @@
+// How a shard's EXR says which part of which image it is.
+#pragma once
+
+#include <optional>
+
+#include "fathom/location.h"
+#include "picture/outputs.h"
+#include "picture/stored_image.h"
+
+namespace fathom {
+
+constexpr std::string_view kShardKey = "fathom_shard";
+constexpr std::string_view kPartChannelsKey = "fathom_channels";
+/// For whatever changes the pixels and is not in the location. The parts of an image must agree on it.
+constexpr std::string_view kPartSettingsKey = "fathom_shard_settings";
+
+struct Part {
+  Shard shard;
+  ExrChannels channels = kNoChannels;  ///< Of the whole image. A part may hold colours as well.
+};
+
+void write_part(const Part& part, ImageText& text);
+/// Empty for a whole image.
+std::optional<Part> read_part(const StoredImage& file);
+
+/// Whether the picture's colours follow from these channels of its pixel centres.
+bool can_shade_again(const Location& location, ExrChannels channels);
+
+}  // namespace fathom

@@ -1,0 +1,46 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <string>
+
+#include "fathom/samples.h"
+#include "io/exr_layout.h"
+#include "io/image_info.h"
+#include "shade/colors.h"
+#include "shade/fit.h"
+
+namespace fathom {
+
+/// An EXR that has been checked. It holds no descriptor, so there can be thousands.
+struct StoredImage {
+  /// Throws an InputError unless the file is a whole EXR.
+  explicit StoredImage(const std::string& file_path);
+
+  /// What its colours were fitted to, if fathom wrote it.
+  std::optional<ColorFit> fit() const;
+  [[noreturn]] void fail(std::string_view cause) const;
+
+  std::string path;
+  std::string name;
+  ImageInfo info;
+  ExrChannels channels = kNoChannels;
+  std::optional<std::int64_t> iterations;
+  std::shared_ptr<const InputFile> piped;  ///< Its bytes, if they cannot be read again.
+};
+
+/// Reads rows on any number of threads at once, each with a decoder of its own.
+class RowReader {
+ public:
+  RowReader();
+  ~RowReader();
+
+  /// As ExrReader::read.
+  void read(const StoredImage& image, int top, int rows, Samples& samples, Colors& colors);
+
+ private:
+  struct Decoders;
+  std::unique_ptr<Decoders> decoders_;
+};
+
+}  // namespace fathom
