@@ -10,60 +10,53 @@ if(NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)
 endif()
 
-option(FATHOM_TESTS "Build the tests" ON)
+option(FATHOM_TESTS "Build the tests and the benchmarks" ON)
 option(FATHOM_WERROR "Treat warnings as errors" OFF)
+option(FATHOM_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
 
 # Contraction is off so that a result does not depend on how the compiler inlined its arithmetic.
 add_compile_options(-Wall -Wextra -Wshadow -ffp-contract=off -fno-math-errno
                     $<$<BOOL:${FATHOM_WERROR}>:-Werror>)
+if(FATHOM_SANITIZE)
+  add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all)
+  add_link_options(-fsanitize=address,undefined)
+endif()
 
+include(cmake/dependencies.cmake)
 find_package(Boost REQUIRED)
-find_package(fmt REQUIRED)
-find_package(hwy REQUIRED)
+find_package(CLI11 REQUIRED)
 find_package(nlohmann_json REQUIRED)
-find_package(OpenEXR REQUIRED)
-find_package(PkgConfig REQUIRED)
-find_package(PNG REQUIRED)
-find_package(TBB REQUIRED)
-find_package(tomlplusplus REQUIRED)
-find_package(ZLIB REQUIRED)
-pkg_check_modules(ISAL REQUIRED IMPORTED_TARGET libisal)
-pkg_check_modules(MPFR REQUIRED IMPORTED_TARGET mpfr gmp)
+set(header_libraries Boost::boost nlohmann_json::nlohmann_json)
 
 file(GLOB_RECURSE core_sources CONFIGURE_DEPENDS lib/*.cpp)
 add_library(fathom_core STATIC ${core_sources})
 add_library(fathom::core ALIAS fathom_core)
-target_include_directories(fathom_core PUBLIC include lib)
-target_link_libraries(fathom_core PUBLIC Boost::boost fmt::fmt hwy::hwy nlohmann_json::nlohmann_json
-                      OpenEXR::OpenEXR PkgConfig::MPFR PNG::PNG TBB::tbb tomlplusplus::tomlplusplus
-                      PkgConfig::ISAL ZLIB::ZLIB)
+target_compile_features(fathom_core PUBLIC cxx_std_20)
+target_include_directories(fathom_core PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> PRIVATE lib)
+target_link_libraries(fathom_core PRIVATE ${fathom_libraries} "$<BUILD_INTERFACE:${header_libraries}>")
 # Lets the compiler vectorise loops that choose between two floats. No result changes.
 file(GLOB shade_sources CONFIGURE_DEPENDS lib/shade/*.cpp)
 set_source_files_properties(${shade_sources} PROPERTIES COMPILE_OPTIONS -fno-trapping-math)
 
-find_package(CLI11 REQUIRED)
+# The library with its private headers, for the rest of this project.
+add_library(fathom_internal INTERFACE)
+target_include_directories(fathom_internal INTERFACE lib)
+target_link_libraries(fathom_internal INTERFACE fathom::core ${fathom_libraries} ${header_libraries})
+
 file(GLOB cli_sources CONFIGURE_DEPENDS apps/fathom/*.cpp)
 list(FILTER cli_sources EXCLUDE REGEX "/main.cpp$")
 add_library(fathom_cli STATIC ${cli_sources})
-target_compile_definitions(fathom_cli PRIVATE FATHOM_VERSION="${PROJECT_VERSION}")
-target_link_libraries(fathom_cli PUBLIC fathom::core PRIVATE CLI11::CLI11)
+target_include_directories(fathom_cli PUBLIC apps/fathom)
+target_compile_definitions(fathom_cli PUBLIC FATHOM_VERSION="${PROJECT_VERSION}")
+target_link_libraries(fathom_cli PUBLIC fathom_internal PRIVATE CLI11::CLI11)
+# Optimising CLI11 takes long and gains nothing.
 set_source_files_properties(apps/fathom/parser.cpp PROPERTIES COMPILE_OPTIONS -O0)
 
 add_executable(fathom apps/fathom/main.cpp)
 target_link_libraries(fathom PRIVATE fathom_cli)
 
+include(cmake/install.cmake)
 if(FATHOM_TESTS)
   enable_testing()
-  find_package(GTest REQUIRED)
-  # One program per folder of tests.
-  file(GLOB test_folders CONFIGURE_DEPENDS LIST_DIRECTORIES true RELATIVE ${CMAKE_SOURCE_DIR}/tests tests/*)
-  foreach(folder ${test_folders})
-    file(GLOB sources CONFIGURE_DEPENDS tests/${folder}/*_test.cpp)
-    if(sources)
-      add_executable(test_${folder} ${sources})
-      target_include_directories(test_${folder} PRIVATE tests)
-      target_link_libraries(test_${folder} PRIVATE fathom::core GTest::gtest_main)
-      add_test(NAME ${folder} COMMAND test_${folder})
-    endif()
-  endforeach()
+  include(cmake/tests.cmake)
 endif()

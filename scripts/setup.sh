@@ -8,11 +8,12 @@ build=${FATHOM_BUILD_DIR:-$root/build}
 build_packages=(
   cmake g++ ninja-build pkg-config
   libbenchmark-dev libboost-dev libcli11-dev libfmt-dev libgmp-dev libgtest-dev libhwy-dev libisal-dev
-  libmpfr-dev libopenexr-dev libpng-dev libtbb-dev libtomlplusplus-dev libxxhash-dev nlohmann-json3-dev
+  libmpfr-dev libopenexr-dev libpng-dev libtbb-dev libtomlplusplus-dev nlohmann-json3-dev
 )
 
-# Installs those of the named packages that are missing, as root or through sudo.
+# Installs what is missing of the build's packages and of those named, as root or through sudo.
 install_packages() {
+  set -- "${build_packages[@]}" "$@"
   # Elsewhere than on Debian and its relatives, CMake says what it cannot find.
   command -v dpkg-query >/dev/null || return 0
   local present package missing=() as_root=()
@@ -46,9 +47,10 @@ configure() {
 build_target() {
   mkdir -p "$build"
   (
+    exec 9<"$build"
     flock 9 # Several runs may start at once.
     [[ -e $build/build.ninja || -e $build/Makefile ]] || configure "$build"
     cmake --build "$build" --target "$1" --parallel "$(nproc)" </dev/null 2>&1 |
       sed -u -E '/Re-checking globbed|no work to do/d' >&2
-  ) 9<"$build"
+  )
 }

@@ -1,6 +1,8 @@
+#include <fcntl.h>
 #include <gmp.h>
 #include <tbb/global_control.h>
 #include <tbb/task_arena.h>
+#include <unistd.h>
 
 #include <cstdio>
 #include <cstdlib>
@@ -50,6 +52,14 @@ void report_fatal_errors() {
   });
 }
 
+// A file must not get the number of a closed stream, or messages would be written into it. The stand-in
+// faces the other way, so that using the stream still fails.
+void reserve_standard_streams() {
+  for (const int stream : {STDIN_FILENO, STDOUT_FILENO, STDERR_FILENO}) {
+    if (fcntl(stream, F_GETFD) < 0) open("/dev/null", stream == STDIN_FILENO ? O_WRONLY : O_RDONLY);
+  }
+}
+
 int run(int argc, const char* const* argv, TerminalMonitor& monitor) {
   const std::vector<Command> all = commands();
   const Request request = parse_command_line(all, argc, argv);
@@ -67,6 +77,7 @@ int run(int argc, const char* const* argv, TerminalMonitor& monitor) {
 int run_and_report(int argc, const char* const* argv) {
   TerminalMonitor monitor;
   try {
+    reserve_standard_streams();
     report_fatal_errors();
     watch_signals();
     return run(argc, argv, monitor);

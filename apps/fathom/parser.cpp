@@ -4,8 +4,11 @@
 #include <fmt/core.h>
 
 #include <CLI/CLI.hpp>
+#include <memory>
+#include <utility>
 
 #include "fathom/error.h"
+#include "simd/instruction_set.h"
 
 namespace fathom::cli {
 namespace {
@@ -17,11 +20,24 @@ constexpr const char* kOverview = R"(Examples:
 
 'fathom COMMAND --help' lists a command's options.)";
 
+class Help : public CLI::Formatter {
+ public:
+  explicit Help(std::string usage) : usage_(std::move(usage)) {}
+
+  std::string make_usage(const CLI::App* /*app*/, std::string /*name*/) const override {
+    return fmt::format("\nUsage: fathom {} [OPTIONS]\n", usage_);
+  }
+
+ private:
+  std::string usage_;
+};
+
 void declare(const Command& command, CLI::App& app, Arguments& arguments) {
   CLI::App* parser = app.add_subcommand(std::string(command.name), std::string(command.summary));
   parser->group("Commands");
   // Plain callbacks keep each value as typed: CLI11's own lists would split a name such as "[a,b]".
   parser->allow_extras();
+  parser->formatter(std::make_shared<Help>(fmt::format("{} {}", command.name, command.inputs)));
   for (const Option& option : command.options) {
     const std::string name(option.name);
     const std::string names = name == "--output" ? "-o,--output" : name;
@@ -31,6 +47,8 @@ void declare(const Command& command, CLI::App& app, Arguments& arguments) {
           names, [&arguments, name] { arguments.options[name] = {""}; }, help);
       continue;
     }
+    // A later value overrides an earlier one, but an output is never dropped in silence.
+    const bool only_once = name == "--output" && !option.repeats;
     const auto store = [&arguments, name](const CLI::results_t& values) {
       arguments.options[name] = values;
       return true;
@@ -38,8 +56,7 @@ void declare(const Command& command, CLI::App& app, Arguments& arguments) {
     parser->add_option(names, store, help)
         ->type_name(std::string(option.value))
         ->required(option.required)
-        ->multi_option_policy(option.repeats ? CLI::MultiOptionPolicy::TakeAll
-                                             : CLI::MultiOptionPolicy::Throw);
+        ->multi_option_policy(only_once ? CLI::MultiOptionPolicy::Throw : CLI::MultiOptionPolicy::TakeAll);
   }
   std::string examples = "Examples:";
   for (const std::string_view example : command.examples) examples += fmt::format("\n  {}", example);
@@ -68,6 +85,7 @@ Request parse_command_line(std::span<const Command> commands, int argc, const ch
   CLI::App app("fathom renders deep zooms of the Mandelbrot set and its relatives.", "fathom");
   app.set_version_flag("--version", FATHOM_VERSION, "Print the version and the instruction set in use");
   app.require_subcommand(0, 1);
+  app.formatter(std::make_shared<Help>("COMMAND [LOCATION...]"));
   for (const Command& command : commands) declare(command, app, request.arguments);
   app.footer(kOverview);
   try {
@@ -76,8 +94,10 @@ Request parse_command_line(std::span<const Command> commands, int argc, const ch
     request.reply = app.help();
     return request;
   } catch (const CLI::CallForVersion&) {
-    request.reply = fmt::format("fathom {}\n", FATHOM_VERSION);
+    request.reply = fmt::format("fathom {}\ninstruction set: {}\n", FATHOM_VERSION, instruction_set());
     return request;
+  } catch (const CLI::ExtrasError&) {
+    throw InputError(fmt::format("'{}' is not a command; see 'fathom --help'", app.remaining().at(0)));
   } catch (const CLI::ParseError& error) {
     throw InputError(fmt::format("{}; see 'fathom --help'", error.what()));
   }
