@@ -1,0 +1,94 @@
+#include "cache/orbit_cache.h"
+
+#include <fcntl.h>
+#include <fmt/core.h>
+#include <sys/file.h>
+
+#include <chrono>
+#include <thread>
+#include <utility>
+
+#include "base/cancel.h"
+#include "base/checksum.h"
+#include "cache/orbit_file.h"
+#include "fathom/location_io.h"
+#include "io/descriptor.h"
+
+namespace fathom {
+namespace {
+
+namespace fs = std::filesystem;
+
+// The right to compute one orbit. It only saves work: files appear whole, so where locks are lost or do
+// not exist, the worst is that several processes write the same bytes.
+class Turn {
+ public:
+  Turn(fs::path path, Monitor& monitor)
+      : path_(std::move(path)), lock_(open(path_.c_str(), O_RDWR | O_CREAT | O_CLOEXEC | O_NOFOLLOW, 0666)) {
+    while (flock(lock_.get(), LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK) {
+      throw_if_cancelled(monitor);
+      monitor.progress("waiting for another process's orbit", 0);
+      std::this_thread::sleep_for(std::chrono::milliseconds(20));
+    }
+  }
+  ~Turn() { unlink(path_.c_str()); }
+  Turn(const Turn&) = delete;
+  Turn& operator=(const Turn&) = delete;
+
+  void end() { lock_ = Descriptor(); }
+
+ private:
+  fs::path path_;
+  Descriptor lock_;
+};
+
+// The whole view is in the key, so that a picture has the same bits with the cache and without.
+std::string key_of(Location location, Projection projection) {
+  location.look = nullptr;
+  location.credit.clear();
+  location.samples = 1;
+  return fmt::format("{}\n{}", static_cast<int>(projection), to_json(location));
+}
+
+std::shared_ptr<const Reference> load(const fs::path& path, const std::string& key, Monitor& monitor) {
+  try {
+    auto reference = std::make_shared<const Reference>(read_orbit_file(key, InputFile(path), monitor));
+    monitor.note(fmt::format("the reference orbit comes from {}", path.string()));
+    return reference;
+  } catch (const InputError& error) {
+    monitor.warn(fmt::format("{}; the orbit is computed again", error.what()));
+    return nullptr;
+  }
+}
+
+}  // namespace
+
+std::shared_ptr<const Reference> cached_reference(const std::optional<fs::path>& folder,
+                                                  const Location& location, Projection projection,
+                                                  Monitor& monitor) {
+  if (!folder) return compute_reference(location, projection, monitor);
+  std::error_code error;
+  fs::create_directories(*folder, error);
+  if (error) throw InputError(fmt::format("cannot use {} as a cache: {}", folder->string(), error.message()));
+
+  const std::string key = key_of(location, projection);
+  const fs::path path = *folder / fmt::format("{}.v{}.orbit", digest(key), kOrbitFileVersion);
+  Turn turn(path.string() + ".fathom-tmp", monitor);
+  if (fs::is_regular_file(path, error)) {
+    turn.end();
+    if (auto reference = load(path, key, monitor)) return reference;
+  }
+
+  OutputFile file(path, monitor);
+  auto reference = compute_reference(location, projection, monitor);
+  try {
+    write_orbit_file(key, *reference, file, monitor);
+    file.commit();
+  } catch (const Error& failure) {
+    throw_if_cancelled(monitor);
+    monitor.warn(fmt::format("{}; the orbit is not kept", failure.what()));
+  }
+  return reference;
+}
+
+}  // namespace fathom

@@ -1,0 +1,18 @@
+#pragma once
+
+#include <filesystem>
+#include <memory>
+#include <optional>
+
+#include "render/frame.h"
+
+namespace fathom {
+
+/// What compute_reference() gives, from `folder` if a sound copy is there. Otherwise it is computed and
+/// left there. Any number of processes may share the folder; of those that want the same orbit, one
+/// computes it and the rest wait. With no folder it is simply computed.
+std::shared_ptr<const Reference> cached_reference(const std::optional<std::filesystem::path>& folder,
+                                                  const Location& location, Projection projection,
+                                                  Monitor& monitor);
+
+}  // namespace fathom

@@ -1,0 +1,111 @@
+#include "zoom/ffmpeg.h"
+
+#include <fcntl.h>
+#include <fmt/format.h>
+#include <spawn.h>
+#include <sys/mman.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include <array>
+#include <chrono>
+#include <csignal>
+#include <system_error>
+#include <thread>
+
+#include "base/cancel.h"
+#include "text/words.h"
+
+namespace fathom {
+namespace {
+
+constexpr int kOutputDescriptor = 3;
+constexpr int kPipeBytes = 1 << 20;
+
+std::string name_of(int descriptor) { return fmt::format("/dev/fd/{}", descriptor); }
+
+[[noreturn]] void cannot_start(int error) {
+  if (error == ENOENT) throw Error("movies need ffmpeg, which is not on the PATH (apt-get install ffmpeg)");
+  throw Error("cannot start ffmpeg: " + std::generic_category().message(error));
+}
+
+}  // namespace
+
+Ffmpeg::Ffmpeg(const std::vector<std::string>& encoding, int output, Monitor& monitor)
+    : monitor_(monitor), log_(memfd_create("ffmpeg-log", MFD_CLOEXEC)) {
+  std::array<int, 2> ends{};
+  if (!log_ || pipe2(ends.data(), O_CLOEXEC) != 0) cannot_start(errno);
+  const Descriptor theirs(ends[0]);
+  const Descriptor ours(ends[1]);
+  fcntl(ours.get(), F_SETPIPE_SZ, kPipeBytes);
+  pipe_.emplace(name_of(ours.get()), monitor);
+  spawn(encoding, theirs.get(), output);
+}
+
+Ffmpeg::~Ffmpeg() {
+  if (process_ == 0) return;
+  kill(process_, SIGKILL);
+  waitpid(process_, nullptr, 0);
+}
+
+void Ffmpeg::spawn(const std::vector<std::string>& encoding, int input, int output) {
+  // Without -xerror it exits with 0 when the disk fills up as it ends the file.
+  std::vector<std::string> words = {"ffmpeg", "-nostdin", "-v",           "error", "-xerror",
+                                    "-y",     "-f",       "yuv4mpegpipe", "-i",    "pipe:0"};
+  words.insert(words.end(), encoding.begin(), encoding.end());
+  words.push_back(name_of(kOutputDescriptor));
+  std::vector<char*> argv(words.size() + 1);
+  for (std::size_t i = 0; i < words.size(); ++i) argv[i] = words[i].data();
+
+  posix_spawn_file_actions_t actions;
+  posix_spawn_file_actions_init(&actions);
+  posix_spawn_file_actions_adddup2(&actions, input, STDIN_FILENO);
+  posix_spawn_file_actions_adddup2(&actions, log_.get(), STDOUT_FILENO);
+  posix_spawn_file_actions_adddup2(&actions, log_.get(), STDERR_FILENO);
+  posix_spawn_file_actions_adddup2(&actions, output, kOutputDescriptor);
+  posix_spawnattr_t attributes;
+  posix_spawnattr_init(&attributes);
+  sigset_t none;
+  sigemptyset(&none);
+  posix_spawnattr_setsigmask(&attributes, &none);
+  posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETSIGMASK);
+  const int error = posix_spawnp(&process_, argv[0], &actions, &attributes, argv.data(), environ);
+  posix_spawnattr_destroy(&attributes);
+  posix_spawn_file_actions_destroy(&actions);
+  if (error != 0) cannot_start(error);
+}
+
+void Ffmpeg::write(std::span<const Bytes> pieces) {
+  try {
+    pipe_->write(pieces);
+  } catch (const Error&) {
+    throw_if_cancelled(monitor_);
+    fail(wait());
+  }
+}
+
+void Ffmpeg::finish() {
+  if (const int status = wait(); status != 0) fail(status);
+}
+
+int Ffmpeg::wait() {
+  pipe_.reset();
+  int status = -1;
+  while (waitpid(process_, &status, WNOHANG) == 0) {
+    throw_if_cancelled(monitor_);
+    std::this_thread::sleep_for(std::chrono::milliseconds(5));
+  }
+  process_ = 0;
+  return status;
+}
+
+void Ffmpeg::fail(int status) const {
+  std::string ending = "stopped before the last frame";
+  if (WIFSIGNALED(status)) ending = fmt::format("was killed by signal {}", WTERMSIG(status));
+  if (WIFEXITED(status) && status != 0) ending = fmt::format("failed with status {}", WEXITSTATUS(status));
+  std::array<char, 600> log{};
+  if (pread(log_.get(), log.data(), log.size() - 1, 0) <= 0) throw Error("ffmpeg " + ending);
+  throw Error(fmt::format("ffmpeg {}: {}", ending, fmt::join(split(trim(log.data()), '\n'), "; ")));
+}
+
+}  // namespace fathom

@@ -1,0 +1,82 @@
+#include "zoom/frame_files.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <filesystem>
+
+#include "base/cancel.h"
+#include "base/checksum.h"
+#include "fathom/location_io.h"
+
+namespace fathom {
+namespace {
+
+// Everything that decides what the files hold.
+std::vector<Stamp::Setting> settings_of(const ZoomJob& job) {
+  Location location = job.location;
+  location.credit.clear();
+  const Motion& motion = job.motion;
+  const StripLayout strips = job.strip_size.value_or(StripLayout{});
+  return {
+      {"--fast or --strips", std::to_string(static_cast<int>(job.method))},
+      {"image size",
+       fmt::format("{}x{} {}x{}", location.width, location.height, strips.width, strips.height)},
+      {"location, look or samples", digest(to_json(location))},
+      {"number of frames", std::to_string(motion.frames)},
+      {"--from-zoom", digest(ZoomPath(location, motion).view(0).zoom)},
+      {"--ease or --turn", fmt::format("{} {}", motion.ease, motion.turn)},
+      {"--no-bla or --epsilon",
+       fmt::format("{} {}", job.frame_options.bla, job.frame_options.epsilon.value_or(0))},
+      {"--uniform-samples", fmt::format("{}", job.uniform_samples)},
+      {"--depth or --channels",
+       fmt::format("{} {}", job.output_options.png_depth, to_text(job.output_options.exr_channels))},
+  };
+}
+
+}  // namespace
+
+FrameFiles::FrameFiles(const ZoomJob& job, int frames)
+    : job_(job), frames_(frames), stamp_(settings_of(job)) {}
+
+void FrameFiles::prepare(Monitor& monitor) const {
+  for (const FramePattern& pattern : job_.patterns) {
+    refuse_conflicts(pattern, monitor);
+    // Only the last folder is made: more that are missing suggest a slip. Opening a frame reports those.
+    std::error_code reported_later;
+    std::filesystem::create_directory(pattern.folder(), reported_later);
+    if (const std::string next = pattern.name(frames_); std::filesystem::exists(next, reported_later)) {
+      monitor.warn(fmt::format("{} is past the end of this sequence, and is left as it is", next));
+    }
+  }
+}
+
+// Other shards' frames count too, or two sequences could end up mixed in one folder.
+void FrameFiles::refuse_conflicts(const FramePattern& pattern, Monitor& monitor) const {
+  for (int frame = 0; frame < frames_; ++frame) {
+    throw_if_cancelled(monitor);
+    const std::string name = pattern.name(frame);
+    refuse_to_replace(name, job_.inputs);
+    if (job_.replace) continue;
+    if (const std::string conflict = stamp_.conflict(name); !conflict.empty()) {
+      throw InputError(fmt::format("{}: {}; use another folder, or --replace", name, conflict));
+    }
+  }
+}
+
+bool FrameFiles::is_finished(int frame) const {
+  return std::ranges::all_of(job_.patterns, [&](const FramePattern& pattern) {
+    return stamp_.is_finished(pattern.name(frame), frame);
+  });
+}
+
+Outputs FrameFiles::open(int frame, Monitor& monitor) const {
+  std::vector<std::string> names(job_.patterns.size());
+  std::ranges::transform(job_.patterns, names.begin(),
+                         [&](const auto& pattern) { return pattern.name(frame); });
+  OutputOptions options = job_.output_options;
+  options.text.emplace(Stamp::kKey, stamp_.text(frame));
+  return {names, options, job_.inputs, monitor};
+}
+
+}  // namespace fathom

@@ -1,0 +1,36 @@
+#include "zoom/frame_pattern.h"
+
+#include <fmt/core.h>
+
+#include <charconv>
+
+#include "fathom/error.h"
+
+namespace fathom {
+
+FramePattern::FramePattern(std::string_view pattern) {
+  const auto refuse = [&] {
+    throw InputError(fmt::format(
+        "{}: a frame's file name needs one number, as in %05d.png; write %% for a percent sign", pattern));
+  };
+  for (std::string_view rest = pattern; !rest.empty();) {
+    std::string& text = digits_ < 0 ? before_ : after_;
+    if (rest.front() != '%' || rest.starts_with("%%") || rest.find('/') != std::string_view::npos) {
+      text += rest.front();
+      rest.remove_prefix(rest.starts_with("%%") ? 2 : 1);
+      continue;
+    }
+    const std::size_t end = rest.find_first_not_of("0123456789", 1);
+    if (digits_ >= 0 || end > 3 || rest[end] != 'd') refuse();
+    digits_ = 0;
+    std::from_chars(&rest[1], &rest[end], digits_);
+    rest.remove_prefix(end + 1);
+  }
+  if (digits_ < 0) refuse();
+}
+
+std::string FramePattern::name(int number) const {
+  return fmt::format("{}{:0{}}{}", before_, number, digits_, after_);
+}
+
+}  // namespace fathom

@@ -1,0 +1,25 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+#include <string_view>
+
+namespace fathom {
+
+/// A file name with a place for a number, such as "frames/%05d.png". It is never used as a format.
+class FramePattern {
+ public:
+  /// The file's own name must have one %d or %0Nd. %% is a percent sign, and so is a lone one in the name
+  /// of a folder. Throws InputError.
+  explicit FramePattern(std::string_view pattern);
+
+  std::string name(int number) const;
+  std::filesystem::path folder() const { return std::filesystem::path(name(0)).parent_path(); }
+
+ private:
+  std::string before_;
+  std::string after_;
+  int digits_ = -1;
+};
+
+}  // namespace fathom

@@ -1,0 +1,61 @@
+#include "zoom/grading.h"
+
+#include <algorithm>
+#include <cmath>
+#include <cstdlib>
+#include <utility>
+
+namespace fathom {
+namespace {
+
+// A frame that is resampled from strips spans up to 16 doublings.
+constexpr int kKeysKeptEachSide = 24;
+
+}  // namespace
+
+Grading::Grading(Depth shallowest, Depth deepest, Survey survey)
+    : shallowest_(shallowest),
+      deepest_(deepest),
+      last_(static_cast<int>(std::ceil(deepest - shallowest))),
+      survey_(std::move(survey)) {}
+
+double Grading::position(Depth depth) const {
+  if (depth <= shallowest_) return 0;
+  if (depth >= deepest_) return last_;
+  return static_cast<double>((depth - shallowest_) / (deepest_ - shallowest_) * last_);
+}
+
+Grading::Key Grading::key(int index) {
+  index = std::clamp(index, 0, last_);
+  if (const auto found = recent_.find(index); found != recent_.end()) return found->second;
+  std::erase_if(recent_, [&](const auto& kept) { return std::abs(kept.first - index) > kKeysKeptEachSide; });
+  const Depth depth = index == last_ ? deepest_ : shallowest_ + (deepest_ - shallowest_) * index / last_;
+  return recent_[index] = survey_(depth);
+}
+
+std::int64_t Grading::iterations(Depth depth) {
+  const auto ample = [&](int index) {
+    return static_cast<double>(
+        std::max({key(index - 1).iterations, key(index).iterations, key(index + 1).iterations}));
+  };
+  const double at = position(depth);
+  const int before = static_cast<int>(at);
+  return std::llround(ample(before) * std::pow(ample(before + 1) / ample(before), at - before));
+}
+
+ColorFit Grading::fit(Depth depth) {
+  const double at = position(depth);
+  const auto nearest = static_cast<int>(std::lround(at));
+  const double offset = at - nearest;
+  const ColorFit middle = key(nearest).fit;
+  if (nearest == 0 || nearest == last_) {
+    return offset == 0 ? middle : blend(middle, key(nearest == 0 ? 1 : last_ - 1).fit, std::abs(offset));
+  }
+  // A quadratic B-spline: the colours' drift has no kinks, and the surveys' noise is damped.
+  const double along = offset + 0.5;
+  const ColorFit entering = blend(key(nearest - 1).fit, middle, 0.5 + along / 2);
+  const ColorFit leaving = blend(middle, key(nearest + 1).fit, along / 2);
+  return blend(entering, leaving, along);
+}
+
+}  // namespace fathom

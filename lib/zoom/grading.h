@@ -1,0 +1,43 @@
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <map>
+
+#include "shade/fit.h"
+#include "zoom/path.h"
+
+namespace fathom {
+
+/// The iteration limit and the fit of the colours, as smooth functions of depth. They pass through key
+/// views at most a doubling apart, which are surveyed when first needed. So they depend on the path
+/// alone, whichever frames are asked for and in whatever order.
+class Grading {
+ public:
+  struct Key {
+    std::int64_t iterations = 0;
+    ColorFit fit;
+  };
+  using Survey = std::function<Key(Depth)>;
+
+  /// Beyond these depths nothing changes any more.
+  Grading(Depth shallowest, Depth deepest, Survey survey);
+
+  /// No less than what the keys on both sides need.
+  std::int64_t iterations(Depth depth);
+  /// At both ends it is that view's own.
+  ColorFit fit(Depth depth);
+
+ private:
+  /// In keys from the shallowest.
+  double position(Depth depth) const;
+  Key key(int index);
+
+  Depth shallowest_;
+  Depth deepest_;
+  int last_;
+  Survey survey_;
+  std::map<int, Key> recent_;
+};
+
+}  // namespace fathom

@@ -1,0 +1,66 @@
+#include "zoom/stamp.h"
+
+#include <fmt/core.h>
+
+#include <optional>
+
+#include "base/checksum.h"
+#include "fathom/error.h"
+#include "io/image_info.h"
+#include "text/words.h"
+
+namespace fathom {
+namespace {
+
+constexpr std::string_view kVersionLine = "version: 1";
+
+// An EXR's header has no checksum, and a damaged stamp must not pass for other settings.
+std::string sealed(std::string_view body) { return fmt::format("{}\n{}", body, digest(body)); }
+
+bool is_sealed(std::string_view text) { return text == sealed(text.substr(0, text.rfind('\n'))); }
+
+std::string line_of(const Stamp::Setting& setting) { return setting.name + ": " + setting.value; }
+
+// Nothing if the file is no image; empty text if it has no stamp.
+std::optional<std::string> stored_stamp(const std::filesystem::path& path) {
+  std::error_code absent;
+  if (!std::filesystem::is_regular_file(path, absent)) return std::nullopt;
+  try {
+    return read_image_info(path).text[std::string(Stamp::kKey)];
+  } catch (const InputError&) {
+    return std::nullopt;
+  }
+}
+
+}  // namespace
+
+std::string Stamp::text(int frame) const {
+  std::string body(kVersionLine);
+  for (const Setting& setting : settings_) body += '\n' + line_of(setting);
+  return sealed(fmt::format("{}\nframe: {}", body, frame));
+}
+
+bool Stamp::is_finished(const std::filesystem::path& path, int frame) const {
+  return stored_stamp(path) == text(frame) && image_is_whole(path);
+}
+
+std::string Stamp::conflict(const std::filesystem::path& path) const {
+  const std::optional<std::string> stored = stored_stamp(path);
+  if (!stored) return {};
+  if (stored->empty()) return image_is_whole(path) ? "it is not a frame of a zoom" : "";
+  return is_sealed(*stored) ? difference(*stored) : "";
+}
+
+std::string Stamp::difference(std::string_view stored) const {
+  std::vector<std::string_view> lines = split(stored, '\n');
+  if (lines.front() != kVersionLine) return "it was made by a newer version of fathom";
+  lines.resize(settings_.size() + 1);
+  for (std::size_t i = 0; i < settings_.size(); ++i) {
+    if (lines[i + 1] != line_of(settings_[i])) {
+      return fmt::format("it was made with other settings ({})", settings_[i].name);
+    }
+  }
+  return {};
+}
+
+}  // namespace fathom

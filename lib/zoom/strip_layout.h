@@ -1,0 +1,38 @@
+// An exponential map is cut into strips, one for each doubling. Strip s is the exponential projection of
+// the view at depth s, so the radius that is half the image's height at depth d lies at d on the map.
+#pragma once
+
+#include "zoom/path.h"
+
+namespace fathom {
+
+struct StripLayout {
+  int width = 0;
+  int height = 0;
+  /// Both sides can be halved this many times less one.
+  int levels = 1;
+
+  /// The smallest strips whose texels are nowhere larger than the pixels of such an image.
+  static StripLayout for_image(int width, int height);
+
+  /// The distance from the image's centre, in pixels, at which a texel is one pixel wide.
+  double unit_radius() const;
+  StripLayout halved(int times) const { return {width >> times, height >> times, levels - times}; }
+};
+
+/// Both ends are included.
+struct StripRange {
+  int first = 0;
+  int last = 0;
+};
+
+/// Nothing nearer to the image's centre than this many pixels is looked up.
+constexpr double kInnerRadius = 0.5;
+
+/// The strips that reach from the corners of the widest view to the middle pixel of the deepest.
+StripRange strips_for(const ZoomPath& path);
+
+/// The location to render with Projection::kExponential.
+Location strip_view(const ZoomPath& path, const StripLayout& layout, int strip);
+
+}  // namespace fathom

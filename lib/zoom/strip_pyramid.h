@@ -1,0 +1,41 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <vector>
+
+#include "shade/colors.h"
+#include "zoom/strip_layout.h"
+
+namespace fathom {
+
+/// Linear red, green and blue in one word. Each has 8 spare bits above it, so that one multiplication
+/// weights all three, and weights that add up to 256 cannot overflow.
+using Texel = std::uint64_t;
+constexpr int kTexelBits = 13;
+constexpr int kWeightBits = 8;
+constexpr int kTexelField = kTexelBits + kWeightBits;
+constexpr int kTexelMax = (1 << kTexelBits) - 1;
+
+/// A strip's colours at full size (level 0), half size (level 1), and so on.
+class StripPyramid {
+ public:
+  explicit StripPyramid(const StripLayout& layout);
+
+  void set_rows(int top, int rows, const Colors& colors);
+  /// Once all rows are set: makes the levels from `first` to `last`, and keeps only those.
+  void reduce(int first, int last);
+
+  /// Column x is at index x + 1, and both ends have a copy of the other, to close the circle.
+  const Texel* row(int level, int y) const { return &levels_[level][stride(level) * y]; }
+
+ private:
+  std::size_t stride(int level) const { return (layout_.width >> level) + 2; }
+  template <class TexelAt>
+  void fill_row(int level, int y, const TexelAt& texel_at);
+
+  StripLayout layout_;
+  std::vector<std::vector<Texel>> levels_;
+};
+
+}  // namespace fathom
