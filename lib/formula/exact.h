@@ -33,6 +33,7 @@ class ExactOrbit {
 
   const BigComplex& z() const { return z_; }
   HdrPoint position() const { return z_.to_hdr(); }
+  void move_to(const BigComplex& z) { z_ = z; }
   void set_bits(std::int64_t bits) { z_.set_bits(bits); }
 
   /// Takes a step, and returns the point that it left.

@@ -1,0 +1,64 @@
+// The map that a run of steps applies to a pixel's offset d from the reference. u is the pixel's
+// offset from the centre of the view, in pixels.
+#pragma once
+
+#include "number/linear.h"
+
+namespace fathom {
+
+/// d' = a d + b u + q d^2 + p d u + s u^2, for formulas with no folds.
+template <class C>
+struct Expansion {
+  C a = Complex{1, 0};
+  C b = {};
+  C q = {};
+  C p = {};
+  C s = {};
+};
+
+using ConformalJump = Expansion<HdrComplex>;
+
+/// x, then y.
+template <class C>
+Expansion<C> then(const Expansion<C>& x, const Expansion<C>& y) {
+  const C curved = y.q * x.b;
+  return {.a = y.a * x.a,
+          .b = y.a * x.b + y.b,
+          .q = y.a * x.q + y.q * x.a * x.a,
+          .p = y.a * x.p + (curved + curved + y.p) * x.a,
+          .s = y.a * x.s + (curved + y.p) * x.b + y.s};
+}
+
+/// d' = a d + b u, for formulas with folds. `a` is a similarity.
+struct FoldedJump {
+  Linear a = Linear::times(Complex{1, 0});
+  Linear b = {};
+};
+
+inline FoldedJump then(const FoldedJump& x, const FoldedJump& y) { return {y.a * x.a, y.a * x.b + y.b}; }
+
+/// For which d a jump holds. It serves every tolerance, so that trying another one costs nothing.
+struct Validity {
+  static constexpr std::int64_t kUnbounded = -kZeroExponent / 4;
+
+  /// No step of the jump sees |d| above (|d| / scale + drift) |Z| / (power - 1), with the first d here.
+  HdrFloat scale{1, kUnbounded};
+  double drift = 0;
+  /// Within this radius no step crosses a fold or escapes.
+  HdrFloat clearance{1, kUnbounded};
+
+  /// The jump holds for max_norm(d) below this.
+  HdrFloat radius(double epsilon) const {
+    return std::min(scale * std::max(0.0, epsilon - drift), clearance);
+  }
+};
+
+/// x, which stretches d by `gain` and moves it by at most `push`, then y.
+inline Validity then(const Validity& x, HdrFloat gain, HdrFloat push, const Validity& y) {
+  if (gain.mantissa == 0 || y.scale.mantissa == 0) return {0, 1, 0};
+  return {std::min(x.scale, y.scale / gain),
+          std::max(x.drift, std::min(1.0, y.drift + to_double(push / y.scale))),
+          std::min(x.clearance, std::max(HdrFloat(), y.clearance - push) / gain)};
+}
+
+}  // namespace fathom

@@ -1,0 +1,136 @@
+// The state of a vector of pixels, and its place in a Batch.
+#if defined(FATHOM_KERNEL_PIXEL_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef FATHOM_KERNEL_PIXEL_INL_H
+#undef FATHOM_KERNEL_PIXEL_INL_H
+#else
+#define FATHOM_KERNEL_PIXEL_INL_H
+#endif
+
+#include <array>
+#include <type_traits>
+
+#include "formula/formula.h"
+#include "kernel/batch.h"
+#include "simd/wide-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace fathom::HWY_NAMESPACE {
+
+/// The pixels of one vector in a batch. C is Narrow or Wide.
+template <Family kFamily, class C>
+class Slot {
+ public:
+  /// A derivative is one complex number, or two columns where the formula folds.
+  static constexpr int kColumns = kFamily == Family::kFolded ? 2 : 1;
+  static constexpr bool kWide = std::is_same_v<C, Wide>;
+  using Derivative = std::array<C, kColumns>;
+  using Real = std::conditional_t<kWide, WideReal, Vec>;
+
+  // Fields that are not always in use come last, so that moves can leave them out.
+  enum Field {
+    kOffset = 0,  ///< d, which is z itself just after a rebase.
+    kU = 2,
+    kGain = 4,  ///< |dz/dz_1|^2, or negative once it has proven that the pixel is inside.
+    kCount,     ///< The pixel's iteration count less its index in the orbit.
+    kIndex,     ///< Where its sample goes.
+    kDerivative,
+    kStripe = kDerivative + 2 * kColumns,
+    kOffsetExponent,
+    kGainExponent,
+    kDerivativeExponent,
+    kAllFields = kDerivativeExponent + kColumns,
+  };
+  static_assert(kAllFields <= Batch::kMaxFields);
+  static constexpr int fields(bool stripes) { return kWide ? kAllFields : kStripe + (stripes ? 1 : 0); }
+
+  explicit Slot(double* at) : at_(at) {}
+
+  HWY_INLINE Vec get(int field) const { return hn::Load(kTag, at_ + field * Batch::kStride); }
+  HWY_INLINE void set(int field, Vec value) const { hn::Store(value, kTag, at_ + field * Batch::kStride); }
+
+  HWY_INLINE Narrow u() const { return {get(kU), get(kU + 1)}; }
+  HWY_INLINE Vec count() const { return get(kCount); }
+  HWY_INLINE Vec stripe() const { return get(kStripe); }
+  HWY_INLINE Mask is_inside() const { return get(kGain) < splat(0); }
+
+  HWY_INLINE C offset() const {
+    return with_exponent(Narrow{get(kOffset), get(kOffset + 1)}, kOffsetExponent);
+  }
+  HWY_INLINE void set_offset(C d) const { store(kOffset, kOffsetExponent, d); }
+  HWY_INLINE Real gain() const { return with_exponent(get(kGain), kGainExponent); }
+  HWY_INLINE void set_gain(Real gain) const { store(kGain, kGainExponent, gain); }
+
+  /// dz/du.
+  HWY_INLINE Derivative derivative() const {
+    Derivative r;
+    FATHOM_UNROLL for (int k = 0; k < kColumns; ++k) {
+      r[k] = with_exponent(Narrow{get(kDerivative + 2 * k), get(kDerivative + 2 * k + 1)},
+                           kDerivativeExponent + k);
+    }
+    return r;
+  }
+  HWY_INLINE void set_derivative(const Derivative& r) const {
+    FATHOM_UNROLL for (int k = 0; k < kColumns; ++k)
+        store(kDerivative + 2 * k, kDerivativeExponent + k, r[k]);
+  }
+
+ private:
+  template <class Mantissa>
+  HWY_INLINE auto with_exponent(Mantissa value, [[maybe_unused]] int exponent_field) const {
+    if constexpr (kWide) {
+      return Scaled<Mantissa>{value, get(exponent_field)};
+    } else {
+      return value;
+    }
+  }
+
+  HWY_INLINE void store(int field, int /*exponent_field*/, Vec value) const { set(field, value); }
+  HWY_INLINE void store(int field, int /*exponent_field*/, Narrow value) const {
+    set(field, value.re);
+    set(field + 1, value.im);
+  }
+  template <class Mantissa>
+  HWY_INLINE void store(int field, int exponent_field, Scaled<Mantissa> value) const {
+    value = normalised(value);
+    store(field, exponent_field, value.mantissa);
+    set(exponent_field, value.exponent);
+  }
+
+  double* at_;
+};
+
+/// Calls `body` for each vector of a batch. The calls are independent, so the CPU overlaps them.
+template <class SlotType, class Body>
+HWY_INLINE void for_each_slot(Batch& batch, const Body& body) {
+  double* const end = batch.at(batch.size());
+  for (double* at = batch.at(0); at < end; at += kLanes) body(SlotType(at));
+}
+
+HWY_INLINE std::uint64_t bits_of(Mask mask) {
+  std::array<std::uint8_t, 8> bits;
+  hn::StoreMaskBits(kTag, mask, bits.data());
+  return bits[0];
+}
+
+/// Marks the pixels for which `test` holds, and returns whether there may be any.
+template <class SlotType, class Test>
+HWY_INLINE bool mark(Batch& batch, Batch::Marks& marks, const Test& test) {
+  const std::size_t size = batch.size();
+  double* const first = batch.at(0);
+  std::uint64_t any = 0;
+  for (std::size_t word = 0; word <= size / 64; ++word) {
+    const std::size_t lanes = std::min<std::size_t>(64, size - word * 64);
+    std::uint64_t bits = 0;
+    for (std::size_t lane = 0; lane < lanes; lane += kLanes) {
+      bits |= bits_of(test(SlotType(first + word * 64 + lane))) << lane;
+    }
+    marks[word] = bits;
+    any |= bits;
+  }
+  return any != 0;
+}
+
+}  // namespace fathom::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif

@@ -1,0 +1,105 @@
+#include "kernel/scene.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "formula/contraction.h"
+#include "kernel/stripe.h"
+#include "number/decimal.h"
+#include "orbit/compute.h"
+
+namespace fathom {
+namespace {
+
+std::vector<float> stripe_averages(const Orbit& orbit, std::int64_t length) {
+  std::vector<float> averages(length + 1);
+  double average = 0;
+  for (std::int64_t index = 0; index < length; ++index) {
+    const Complex z = orbit.z[index].value().mantissa;
+    const double sine = norm(z) > 0 ? power(z, 4).im / power(norm(z), 2) : 0;
+    average = kStripeDecay * average + (1 - kStripeDecay) * (1 + sine) / 2;
+    averages[index + 1] = static_cast<float>(average);
+  }
+  return averages;
+}
+
+/// The largest z^power from which some jump at the start of a course saves more time than it takes.
+HdrFloat shortest_useful_radius(const Course& course, double epsilon) {
+  const std::int64_t kUsefulLength = 24;
+  HdrFloat radius;
+  for (const Node* node = &course.tree.root(); node->length() >= kUsefulLength;
+       node = &course.tree.left(*node)) {
+    radius = node->validity.radius(epsilon);
+    if (node->is_leaf()) break;
+  }
+  return radius;
+}
+
+HdrFloat root(HdrFloat value, int exponent) {
+  return value.mantissa == 0 ? value : hdr_exp2(log2(value) / exponent);
+}
+
+HdrFloat contraction_for(const Scene& scene, double limit) {
+  if (!scene.julia && scene.formula.phases() == 1) return critical_contraction(limit, scene.spacing);
+  // Each attracting cycle of a Julia set attracts a critical orbit.
+  const bool has_interior = !scene.julia || std::ranges::any_of(scene.courses, [](const Course& course) {
+    return course.orbit->ending == Ending::kAttracted;
+  });
+  return has_interior ? any_contraction(limit, scene.spacing, scene.formula) : HdrFloat();
+}
+
+}  // namespace
+
+Scene::Scene(const Location& location, const View& view, const Reference& reference, bool jumps,
+             Extras wanted, Monitor& monitor)
+    : formula(location.formula),
+      julia(location.julia.has_value()),
+      bla(jumps),
+      extras(wanted),
+      spacing(view.spacing),
+      escape_radius(location.escape_radius),
+      bailout(std::min(location.escape_radius, std::exp2(400.0 / formula.max_power()))) {
+  const Coordinates& parameter = location.julia ? *location.julia : location.center;
+  c = {to_double(parse_hdr(parameter.re)), to_double(parse_hdr(parameter.im))};
+  const Linear identity = Linear::times(Complex{1, 0});
+  const bool folded = formula.family() == Family::kFolded;
+  to_u = folded ? identity : view.shape;
+  to_plane = folded ? view.to_plane() : identity * spacing;
+  source = julia ? Linear{} : to_plane;
+  radius = view.radius * to_double(abs(to_u));
+
+  for (const Orbit& orbit : reference.orbits) {
+    const std::int64_t length = needed_length(orbit, location, view);
+    courses.push_back({&orbit, length,
+                       bla ? Tree(orbit, length, {formula, source, radius, bailout}, monitor) : Tree(length),
+                       extras.stripe && bla ? stripe_averages(orbit, length) : std::vector<float>()});
+  }
+}
+
+Thresholds::Thresholds(const Scene& scene, const Effort& effort)
+    : contraction(contraction_for(scene, static_cast<double>(effort.limit))) {
+  // Rebasing early gives up a few of 53 bits. In return, pixels that no jump would take gather at the
+  // start of the orbit, where they fill vectors, instead of straggling along it.
+  rebase_ratio = scene.bla ? 64 : 2;
+
+  // A step can raise an offset to its power, but a source term keeps it from falling far below a pixel.
+  const int exponent = scene.formula.max_power();
+  const std::int64_t bits = exponent == 2 ? 900 : 450;
+  const bool shallow = !scene.julia && scene.spacing > HdrFloat(1, -bits);
+  narrow_floor = shallow ? HdrFloat() : HdrFloat(1, (100 - bits) / exponent);
+
+  constexpr double kLeastDerivative = 0x1p-28;
+  direct_derivative =
+      !scene.julia && scene.spacing > kLeastDerivative ? 0 : kLeastDerivative * kLeastDerivative;
+  // Direct iteration looks for escapes only now and then, so an orbit must not be able to come back.
+  if (!scene.bla || (scene.julia && abs(scene.c) > scene.bailout)) {
+    direct_floor = HdrFloat(1, 1000);
+    return;
+  }
+  for (int phase = 0; phase < scene.formula.phases(); ++phase) {
+    const HdrFloat radius = shortest_useful_radius(scene.courses[phase], effort.epsilon);
+    direct_floor = std::max(direct_floor, root(radius, scene.formula.step(phase).power));
+  }
+}
+
+}  // namespace fathom

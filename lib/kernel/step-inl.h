@@ -1,0 +1,165 @@
+// One step of any formula on a vector of pixels: perturbed, and direct.
+#if defined(FATHOM_KERNEL_STEP_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef FATHOM_KERNEL_STEP_INL_H
+#undef FATHOM_KERNEL_STEP_INL_H
+#else
+#define FATHOM_KERNEL_STEP_INL_H
+#endif
+
+#include <bit>
+
+#include "kernel/pixel-inl.h"
+#include "kernel/stripe.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace fathom::HWY_NAMESPACE {
+
+template <class C>
+HWY_INLINE C raise(C base, int exponent) {
+  C result = base;
+  for (int bit = static_cast<int>(std::bit_floor(static_cast<unsigned>(exponent))) / 2; bit != 0; bit /= 2) {
+    result = result * result;
+    if ((exponent & bit) != 0) result = result * base;
+  }
+  return result;
+}
+
+/// (Z + d)^exponent - Z^exponent with no cancellation, by squaring and multiplying. z is Z + d.
+template <class C>
+HWY_INLINE C raise_offset(C reference, C z, C d, int exponent) {
+  C whole = reference;
+  C offset = d;
+  for (int bit = static_cast<int>(std::bit_floor(static_cast<unsigned>(exponent))) / 2; bit != 0; bit /= 2) {
+    offset = offset * (twice(whole) + offset);
+    whole = whole * whole;
+    if ((exponent & bit) != 0) {
+      offset = mul_add(offset, z, whole * d);
+      whole = whole * reference;
+    }
+  }
+  return offset;
+}
+
+/// Negates parts of each column, where `signs` has its sign bits set.
+template <class Derivative>
+HWY_INLINE void flip(Derivative& r, Narrow signs) {
+  FATHOM_UNROLL for (auto& column : r) {
+    Narrow& parts = mantissa(column);
+    parts = {hn::Xor(parts.re, signs.re), hn::Xor(parts.im, signs.im)};
+  }
+}
+
+/// Folds one part of a point, and returns the sign bit of the fold's slope.
+HWY_INLINE Vec fold_part(bool absolute, bool negate, Vec& x) {
+  const Vec sign = hn::Xor(absolute ? sign_bit(x) : splat(0), splat(negate ? -0.0 : 0.0));
+  x = hn::Xor(x, sign);
+  return sign;
+}
+
+/// The same for the offset x from a reference X, in the same units. |X + x| - |X| is x turned to the side
+/// of X, or its mirror image if that has crossed the crease: whichever is larger.
+HWY_INLINE Vec fold_part(bool absolute, bool negate, Vec reference, Vec& x) {
+  Vec sign = splat(0);
+  if (absolute) {
+    const Vec same_side = hn::Xor(x, sign_bit(reference));
+    const Vec crossed = hn::NegMulSub(splat(2), hn::Abs(reference), same_side);
+    sign = hn::Xor(sign_bit(reference), hn::IfThenElseZero(same_side < crossed, splat(-0.0)));
+    x = hn::Max(same_side, crossed);
+  }
+  return hn::Xor(sign, fold_part(false, negate, x));
+}
+
+template <class Derivative>
+HWY_INLINE void fold_point(const Fold& fold, Narrow& z, Derivative& r) {
+  flip(r, {fold_part(fold.abs_re, fold.neg_re, z.re), fold_part(fold.abs_im, fold.neg_im, z.im)});
+}
+
+template <class C, class Derivative>
+HWY_INLINE void fold_offset(const Fold& fold, const HdrPoint& reference, C& d, Derivative& r) {
+  flip(r, {fold_part(fold.abs_re, fold.neg_re, in_units_of(d, reference.re), mantissa(d).re),
+           fold_part(fold.abs_im, fold.neg_im, in_units_of(d, reference.im), mantissa(d).im)});
+}
+
+/// What every pixel of a view adds in each step.
+template <Family kFamily, class C>
+struct Source {
+  explicit Source(const Linear& source) : x(broadcast<C>(source.x)), y(broadcast<C>(source.y)) {}
+
+  HWY_INLINE C operator()(Narrow u) const {
+    if constexpr (kFamily == Family::kFolded) {
+      return apply_matrix(x, y, u);
+    } else {
+      // Without folds it is a real multiple of u.
+      C product = x;
+      mantissa(product) = u * mantissa(product).re;
+      return product;
+    }
+  }
+
+  C x;
+  C y;
+};
+
+/// Finishes a step for the derivative r: the power's slope, the fold after it, and the source.
+template <Family kFamily, class C, class Derivative, class FoldAfter>
+HWY_INLINE void chain(C slope, const Source<kFamily, C>& source, Derivative& r, const FoldAfter& fold_after) {
+  if constexpr (kFamily == Family::kFolded) {
+    r = {slope * r[0], slope * r[1]};
+    fold_after();
+    r = {r[0] + source.x, r[1] + source.y};
+  } else {
+    r[0] = mul_add(slope, r[0], source.x);
+  }
+}
+
+/// Steps the offset d from the reference point, and its derivative r. Returns the step's squared gain.
+/// `folded` is the reference point after the step's first fold.
+template <Family kFamily, class C, class Derivative>
+HWY_INLINE auto perturb(const Step& step, const OrbitPoint& point, C folded, const Source<kFamily, C>& source,
+                        Narrow u, C& d, Derivative& r) {
+  if constexpr (kFamily == Family::kFolded) fold_offset(step.before, point.z, d, r);
+  const C z = folded + d;
+  if constexpr (kFamily == Family::kQuadratic) {
+    d = mul_add(folded + z, d, source(u));
+    chain(twice(z), source, r, [] {});
+    return norm(twice(z));
+  } else {
+    const C slope = raise(z, step.power - 1) * splat(step.power);
+    d = raise_offset(folded, z, d, step.power);
+    chain(slope, source, r, [&](auto...) HWY_ATTR { fold_offset(step.after, point.raised, d, r); });
+    d = d + source(u);
+    return norm(slope);
+  }
+}
+
+/// Steps z itself, and its derivative r. Returns the step's squared gain.
+template <Family kFamily, class Derivative>
+HWY_INLINE Vec iterate(const Step& step, const Source<kFamily, Narrow>& source, Narrow c, Narrow& z,
+                       Derivative& r) {
+  if constexpr (kFamily == Family::kQuadratic) {
+    const Narrow slope = twice(z);
+    z = {hn::NegMulAdd(z.im, z.im, hn::MulAdd(z.re, z.re, c.re)), hn::MulAdd(slope.re, z.im, c.im)};
+    chain(slope, source, r, [] {});
+    return norm(slope);
+  } else {
+    if constexpr (kFamily == Family::kFolded) fold_point(step.before, z, r);
+    const Narrow lower = raise(z, step.power - 1);
+    const Narrow slope = lower * splat(step.power);
+    z = lower * z;
+    chain(slope, source, r, [&](auto...) HWY_ATTR { fold_point(step.after, z, r); });
+    z = z + c;
+    return norm(slope);
+  }
+}
+
+/// The stripe average with one more point in it. Only the direction of z matters.
+HWY_INLINE Vec add_stripe(Vec average, Narrow z) {
+  const Narrow doubled = z * z * (splat(1) / (norm(z) + splat(0x1p-1000)));
+  const Vec term = hn::MulAdd(doubled.re, doubled.im, splat(0.5));
+  return hn::MulAdd(average - term, splat(kStripeDecay), term);
+}
+
+}  // namespace fathom::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif

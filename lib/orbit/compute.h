@@ -1,0 +1,16 @@
+#pragma once
+
+#include "fathom/location.h"
+#include "fathom/monitor.h"
+#include "formula/view.h"
+#include "orbit/reference.h"
+
+namespace fathom {
+
+/// The orbits that the pixels of `view` need, at the location's centre and within its iteration limit.
+Reference compute_orbits(const Location& location, const View& view, Monitor& monitor);
+
+/// How much of an orbit a view needs. The orbit may have been computed for a deeper one.
+std::int64_t needed_length(const Orbit& orbit, const Location& location, const View& view);
+
+}  // namespace fathom

@@ -1,0 +1,45 @@
+#include "render/lens.h"
+
+#include <numbers>
+
+#include "number/decimal.h"
+
+namespace fathom {
+namespace {
+
+constexpr double kTurn = 2 * std::numbers::pi;
+
+View strip_view(const Location& location, double inner_radius) {
+  // The margin lets filters look a little beyond the strip.
+  return {location.transform, 1 / (parse_hdr(location.zoom) * inner_radius), 2.1 * inner_radius};
+}
+
+}  // namespace
+
+Lens::Lens(const Location& location, Projection projection)
+    : projection_(projection),
+      width_(location.width),
+      height_(location.height),
+      inner_radius_(std::max(width_ / kTurn, height_ / std::numbers::ln2)),
+      view_(is_flat() ? View(location) : strip_view(location, inner_radius_)) {}
+
+Complex Lens::on_strip(ImagePoint point) const {
+  const double angle = kTurn * point.x / width_;
+  return Complex{std::cos(angle), std::sin(angle)} * (inner_radius_ * std::exp2(1 - point.y / height_));
+}
+
+void Lens::unroll(ImagePoint point, Samples& samples, std::size_t index) const {
+  const Complex outward = on_strip(point);
+  if (!samples.interior_distance.empty()) {
+    samples.interior_distance[index] *= static_cast<float>(width_ / (kTurn * abs(outward)));
+  }
+  const Complex distance{samples.de_x[index], -samples.de_y[index]};
+  if (norm(distance) == 0) return;
+  // It is the gradient, distance / |distance|^2, that goes through the map.
+  const Complex polar = distance * conj(outward) * (1 / norm(distance));
+  const Complex gradient{polar.im * kTurn / width_, -polar.re * std::numbers::ln2 / height_};
+  samples.de_x[index] = static_cast<float>(gradient.re / norm(gradient));
+  samples.de_y[index] = static_cast<float>(gradient.im / norm(gradient));
+}
+
+}  // namespace fathom

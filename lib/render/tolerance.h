@@ -1,0 +1,25 @@
+// What it means for a sample to be right.
+#pragma once
+
+#include <cstddef>
+
+#include "fathom/samples.h"
+
+namespace fathom {
+
+/// A sample in doubles.
+struct Reading {
+  bool escaped = false;
+  double count = 0;  ///< Smooth.
+  double de_x = 0;
+  double de_y = 0;
+};
+
+Reading reading_at(const Samples& samples, std::size_t index);
+
+/// How wrong a reading is, as a multiple of what is allowed. One at least 0.01 pixel from the set must
+/// have the smooth count of a point within 0.001 pixel of it, and its distance vector within 1%. A
+/// nearer one is chaotic, and only has to be reported as near.
+double error_ratio(const Reading& truth, const Reading& got);
+
+}  // namespace fathom
