@@ -1,6 +1,5 @@
 #include "location_options.h"
 
-#include "fathom/location_io.h"
 #include "io/output_file.h"
 #include "location/overrides.h"
 
@@ -23,15 +22,13 @@ Location load_location(const Arguments& arguments, Monitor& monitor) {
   for (const char* option : {"--output", "--stats"}) {
     for (const std::string& path : arguments.all(option)) refuse_to_replace(path, inputs);
   }
-  Location location = fathom::load_location(arguments.inputs, monitor);
-  apply_overrides({.size = arguments.text("--size"),
-                   .center = arguments.text("--center"),
-                   .zoom = arguments.text("--zoom"),
-                   .iterations = arguments.text("--iterations"),
-                   .samples = arguments.text("--samples"),
-                   .look = arguments.text("--look")},
-                  location, monitor);
-  return location;
+  const Overrides overrides = {.size = arguments.text("--size"),
+                               .center = arguments.text("--center"),
+                               .zoom = arguments.text("--zoom"),
+                               .iterations = arguments.text("--iterations"),
+                               .samples = arguments.text("--samples"),
+                               .look = arguments.text("--look")};
+  return fathom::load_location(arguments.inputs, overrides, monitor);
 }
 
 }  // namespace fathom::cli

@@ -7,6 +7,7 @@
 namespace fathom::limits {
 
 constexpr std::size_t kFileBytes = std::size_t{32} << 20;
+constexpr std::size_t kPipedImageBytes = std::size_t{512} << 20;  // An image file has no limit.
 constexpr int kNesting = 32;
 constexpr std::size_t kValues = 100'000;  // Keys and values in one file.
 constexpr std::size_t kDigits = 2'000'000;
@@ -20,6 +21,7 @@ constexpr int kPower = 70;
 constexpr std::size_t kFormulaSteps = 64;
 constexpr double kMinEscapeRadius = 2;
 constexpr double kMaxEscapeRadius = 1e100;
+constexpr double kDegrees = 1e9;
 constexpr double kMatrixEntry = 1e30;  // The largest entry's size lies between its inverse and this.
 constexpr double kMatrixSkew = 1e15;   // The ratio of the singular values.
 

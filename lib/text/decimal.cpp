@@ -125,14 +125,16 @@ bool Decimal::exceeds_power_of_ten(std::int64_t power) const {
   return !is_zero() && (exponent_ > power || (exponent_ == power && digits_ != "1"));
 }
 
-double Decimal::to_double() const {
+double Decimal::magnitude(std::int64_t power) const {
   if (is_zero()) return 0;
-  constexpr std::size_t kDecidingDigits = 800;  // No later digit can change the rounding.
-  const std::string brief = fmt::format("0.{}e{}", digits_.substr(0, kDecidingDigits), exponent_ + 1);
-  double size = exponent_ > 0 ? std::numeric_limits<double>::infinity() : 0;  // Stays if out of range.
+  constexpr std::size_t kDecidingDigits = 800;  // Enough to round any double correctly, ties apart.
+  const std::string brief = fmt::format("0.{}e{}", digits_.substr(0, kDecidingDigits), power + 1);
+  double size = power > 0 ? std::numeric_limits<double>::infinity() : 0;  // Stays if out of range.
   std::from_chars(brief.data(), brief.data() + brief.size(), size);
-  return is_negative() ? -size : size;
+  return size;
 }
+
+double Decimal::to_double() const { return is_negative() ? -magnitude(exponent_) : magnitude(exponent_); }
 
 std::optional<std::int64_t> Decimal::to_integer() const {
   if (exponent_ >= std::numeric_limits<std::int64_t>::digits10 || std::ssize(digits_) > exponent_ + 1)

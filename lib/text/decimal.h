@@ -20,6 +20,8 @@ class Decimal {
   bool is_negative() const { return !is_zero() && text_[0] == '-'; }
   /// floor(log10 |x|), or 0 for zero.
   std::int64_t exponent() const { return exponent_; }
+  /// |x| / 10^exponent(), to the precision of a double.
+  double mantissa() const { return magnitude(0); }
   /// Whether |x| is more than 10^power.
   bool exceeds_power_of_ten(std::int64_t power) const;
   /// The nearest double: infinite or zero beyond its range.
@@ -28,6 +30,8 @@ class Decimal {
   std::optional<std::int64_t> to_integer() const;
 
  private:
+  double magnitude(std::int64_t power) const;
+
   std::string text_;
   std::string digits_;  // With no zeros at either end.
   std::int64_t exponent_ = 0;

@@ -50,6 +50,9 @@ class Field {
   /// A member that must be there.
   Field at(std::string_view key) const;
 
+  /// Another value under this one's name, such as a part of it.
+  Field with_value(const Json& value) const { return {value, source_, path_}; }
+
   /// "file:line:column: key: cause".
   std::string describe(std::string_view cause) const;
   [[noreturn]] void fail(std::string_view cause) const;

@@ -114,8 +114,8 @@ std::string write_value(const Json& value, std::size_t indent) {
   }
   std::string line = fmt::format("{}{}{}", brackets[0], fmt::join(items, ", "), brackets[1]);
   if (items.empty() || (indent > 0 && indent + value.key.size() + line.size() <= kLineWidth)) return line;
-  const std::string margin = "\n" + std::string(indent, ' ');
-  return fmt::format("{0}{1}  {2}{1}{3}", brackets[0], margin, fmt::join(items, "," + margin + "  "),
+  const std::string margin = fmt::format("\n{:{}}", "", indent);
+  return fmt::format("{0}{1}  {2}{1}{3}", brackets[0], margin, fmt::join(items, fmt::format(",{}  ", margin)),
                      brackets[1]);
 }
 

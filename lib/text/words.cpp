@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <numeric>
 
+#include "base/limits.h"
 #include "text/decode.h"
 
 namespace fathom {
@@ -54,9 +55,20 @@ std::string lower_case(std::string_view text) {
   return lower;
 }
 
+std::string_view take_line(std::string_view& text) {
+  const std::string_view line = text.substr(0, text.find('\n'));
+  text.remove_prefix(std::min(line.size() + 1, text.size()));
+  return line;
+}
+
+bool is_blank_or_comment(std::string_view line) {
+  return line.empty() || line[0] == '#' || line[0] == ';' || line.starts_with("//");
+}
+
 std::vector<std::string_view> split(std::string_view text, char separator) {
   std::vector<std::string_view> pieces;
-  for (std::size_t end = 0; (end = text.find(separator)) != std::string_view::npos;) {
+  for (std::size_t end = 0;
+       pieces.size() < limits::kValues && (end = text.find(separator)) != std::string_view::npos;) {
     pieces.push_back(text.substr(0, end));
     text.remove_prefix(end + 1);
   }
@@ -65,9 +77,11 @@ std::vector<std::string_view> split(std::string_view text, char separator) {
 }
 
 std::vector<std::string_view> split_words(std::string_view text) {
+  constexpr std::string_view kGaps = " \t\n\r,";
   std::vector<std::string_view> words;
-  for (std::size_t at = 0; (at = text.find_first_not_of(kWhiteSpace, at)) != std::string_view::npos;) {
-    words.push_back(text.substr(at, text.find_first_of(kWhiteSpace, at) - at));
+  for (std::size_t at = 0; (at = text.find_first_not_of(kGaps, at)) != std::string_view::npos;) {
+    const std::size_t end = words.size() < limits::kValues ? text.find_first_of(kGaps, at) : text.size();
+    words.push_back(text.substr(at, end - at));
     at += words.back().size();
   }
   return words;

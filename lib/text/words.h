@@ -14,10 +14,16 @@ std::string_view trim(std::string_view text);
 
 std::string lower_case(std::string_view text);
 
-/// The pieces between separators, empty ones too.
+/// Removes the first line from `text`, and returns it without its end.
+std::string_view take_line(std::string_view& text);
+
+/// Whether a trimmed line is empty, or starts with #, ; or //.
+bool is_blank_or_comment(std::string_view line);
+
+/// The pieces between separators, empty ones too. Both of these stop splitting at limits::kValues pieces.
 std::vector<std::string_view> split(std::string_view text, char separator);
 
-/// The pieces between runs of white space.
+/// The pieces between runs of white space and commas.
 std::vector<std::string_view> split_words(std::string_view text);
 
 /// What is left of a name without its letter case, spaces, hyphens and underscores.

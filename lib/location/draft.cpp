@@ -1,0 +1,57 @@
+#include "location/draft.h"
+
+#include <algorithm>
+#include <memory>
+#include <utility>
+
+#include "location/values.h"
+#include "look/look.h"
+
+namespace fathom {
+
+Draft::Draft(Location base)
+    : location(std::move(base)),
+      has_size(location.width != Location{}.width || location.height != Location{}.height),
+      has_iterations(location.iterations.has_value()),
+      has_escape_radius(location.escape_radius != Location{}.escape_radius) {}
+
+void Draft::reset_shape() {
+  location.formula = {Step{}};
+  location.julia.reset();
+  location.transform = {};
+  location.period = 0;
+}
+
+void Draft::set_zoom(std::string zoom, ZoomUnit unit) {
+  location.zoom = std::move(zoom);
+  zoom_unit = unit;
+}
+
+void Draft::set_size(int width, int height) {
+  location.width = width;
+  location.height = height;
+  has_size = true;
+}
+
+void Draft::set_iterations(std::optional<std::int64_t> iterations) {
+  location.iterations = iterations;
+  has_iterations = true;
+}
+
+void Draft::set_escape_radius(double radius) {
+  location.escape_radius = radius;
+  has_escape_radius = true;
+}
+
+void Draft::set_look(Look look) { location.look = std::make_shared<const Look>(std::move(look)); }
+
+Location Draft::finish() const {
+  Location result = location;
+  if (zoom_unit != ZoomUnit::kHeight) {
+    const double pixels = zoom_unit == ZoomUnit::kPixel ? 1 : std::min(result.width, result.height) / 3.0;
+    result.zoom = scaled_zoom(result.zoom, 4 * pixels / result.height, "Very Plotter URL: zoom");
+  }
+  return result;
+}
+
+}  // namespace fathom

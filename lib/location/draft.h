@@ -1,0 +1,39 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+
+#include "fathom/location.h"
+
+namespace fathom {
+
+/// What a file's zoom is measured against.
+enum class ZoomUnit {
+  kHeight,       ///< The image is 4 / zoom high, as in a Location.
+  kShorterSide,  ///< Its shorter side is 3 / zoom long.
+  kPixel,        ///< A pixel is 1 / zoom wide.
+};
+
+/// A location while files are merged into it. Another program's defaults fill in only what no earlier
+/// file stated, and a zoom may depend on an image size that comes later.
+struct Draft {
+  explicit Draft(Location base = {});
+
+  /// For a file that holds a whole view, and leaves out what is plain about it.
+  void reset_shape();
+  void set_zoom(std::string zoom, ZoomUnit unit = ZoomUnit::kHeight);
+  void set_size(int width, int height);
+  void set_iterations(std::optional<std::int64_t> iterations);
+  void set_escape_radius(double radius);
+  void set_look(Look look);
+  Location finish() const;
+
+  Location location;
+  ZoomUnit zoom_unit = ZoomUnit::kHeight;
+  bool has_size;
+  bool has_iterations;
+  bool has_escape_radius;
+};
+
+}  // namespace fathom

@@ -1,0 +1,203 @@
+#include "location/fraktaler3.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+#include <limits>
+#include <utility>
+
+#include "base/limits.h"
+#include "location/losses.h"
+#include "location/matrix.h"
+#include "location/opcodes.h"
+#include "location/values.h"
+#include "text/words.h"
+
+namespace fathom {
+namespace {
+
+// Its files leave out these defaults.
+constexpr std::int64_t kDefaultIterations = 1024;
+constexpr double kDefaultEscapeRadius = 625;
+constexpr int kDefaultWidth = 1024;
+constexpr int kDefaultHeight = 576;
+
+constexpr double kStretchUnitsPerDoubling = 100;
+
+constexpr std::array<std::pair<std::string_view, bool Fold::*>, 4> kFoldKeys = {
+    {{"abs_x", &Fold::abs_re}, {"abs_y", &Fold::abs_im}, {"neg_x", &Fold::neg_re}, {"neg_y", &Fold::neg_im}}};
+
+void start_whole_view(Draft& draft) {
+  Location& location = draft.location;
+  draft.reset_shape();
+  if (!draft.has_iterations) location.iterations = kDefaultIterations;
+  if (!draft.has_escape_radius) location.escape_radius = kDefaultEscapeRadius;
+  if (!draft.has_size) {
+    location.width = kDefaultWidth;
+    location.height = kDefaultHeight;
+  }
+}
+
+void merge_place(const Field& table, Draft& draft) {
+  table.allow_keys({"real", "imag", "zoom"});
+  if (const auto real = table.find("real")) draft.location.center.re = read_coordinate(*real);
+  if (const auto imag = table.find("imag")) draft.location.center.im = read_coordinate(*imag);
+  if (const auto zoom = table.find("zoom")) draft.set_zoom(read_zoom(*zoom));
+}
+
+void merge_bailout(const Field& table, Draft& draft, Monitor& monitor) {
+  if (const auto iterations = table.find("iterations")) draft.set_iterations(read_iterations(*iterations));
+  if (const auto radius = table.find("escape_radius")) {
+    draft.set_escape_radius(nearest_escape_radius(read_finite(*radius), *radius, monitor));
+  }
+}
+
+void merge_image(const Field& table, Draft& draft, Monitor& monitor) {
+  Location& location = draft.location;
+  if (const auto width = table.find("width")) draft.set_size(read_image_side(*width), location.height);
+  if (const auto height = table.find("height")) draft.set_size(location.width, read_image_side(*height));
+  if (const auto subsampling = table.find("subsampling")) {
+    const int divisor = read_image_side(*subsampling);
+    draft.set_size(std::max(1, location.width / divisor), std::max(1, location.height / divisor));
+  }
+  if (const auto subframes = table.find("subframes")) {
+    const std::int64_t count = subframes->integer(0, std::numeric_limits<int>::max());
+    location.samples = static_cast<int>(std::clamp<std::int64_t>(count, 1, limits::kSamples));
+    if (location.samples != count)
+      monitor.warn(subframes->describe(fmt::format("not supported; using {}", location.samples)));
+  }
+  if (const auto supersampling = changed(table, "supersampling", 1)) {
+    monitor.warn(supersampling->describe("ignored; --samples sets the antialiasing"));
+  }
+}
+
+Transform read_transform(const Field& table) {
+  table.allow_keys({"reflect", "rotate", "stretch_angle", "stretch_amount", "exponential_map"});
+  if (const auto map = table.find("exponential_map"); map && map->boolean()) {
+    map->fail("this setting changes the shape, and is not supported in a location");
+  }
+  const auto reflect = table.find("reflect");
+  const bool reflected = reflect && reflect->boolean();
+
+  // Its stretch comes before its rotation, and ours after, which turns the stretch's axis.
+  Transform transform;
+  if (const auto rotate = table.find("rotate")) transform.rotate = read_degrees(*rotate);
+  if (const auto amount = table.find("stretch_amount")) {
+    const double angle =
+        number_or(table, "stretch_angle", 0) + (reflected ? -transform.rotate : transform.rotate);
+    transform.matrix = stretch_matrix({amount->number(-1e4, 1e4) / kStretchUnitsPerDoubling, angle});
+    check_matrix(transform.matrix, *amount);
+  }
+  if (reflected) transform.matrix = flip_screen(transform.matrix);
+  return transform;
+}
+
+Step read_step(const Field& block) {
+  block.allow_keys({"abs_x", "abs_y", "neg_x", "neg_y", "power", "opcodes"});
+  if (const auto opcodes = block.find("opcodes"); opcodes && !trim(opcodes->string()).empty())
+    return read_opcodes(*opcodes);
+  Step step;
+  if (const auto power = block.find("power")) step.power = read_power(*power);
+  for (const auto& [key, flag] : kFoldKeys) {
+    if (const auto value = block.find(key)) step.before.*flag = value->boolean();
+  }
+  return step;
+}
+
+/// It takes a number without a point for the wrong type.
+std::string toml_float(double value) {
+  const std::string text = shortest_decimal(value);
+  return text.find_first_of(".e") == std::string::npos ? text + ".0" : text;
+}
+
+std::string formula_block(const Step& step) {
+  if (step.after != Fold{}) return fmt::format("\n[[formula]]\nopcodes = \"{}\"\n", write_opcodes(step));
+  std::string block = "\n[[formula]]\n";
+  for (const auto& [key, flag] : kFoldKeys) block += fmt::format("{} = {}\n", key, step.before.*flag);
+  return block + fmt::format("power = {}\n", step.power);
+}
+
+}  // namespace
+
+bool is_fraktaler3(const Field& root) {
+  constexpr std::array kKeys = {"program",   "location", "reference", "bailout",  "image",
+                                "transform", "formula",  "render",    "algorithm"};
+  return std::any_of(kKeys.begin(), kKeys.end(), [&](const char* key) { return root.find(key).has_value(); });
+}
+
+void merge_fraktaler3(const Field& root, Draft& draft, Monitor& monitor) {
+  Location& location = draft.location;
+  const auto place = root.find("location");
+  if (const auto program = root.find("program")) {
+    if (!program->is_name("fraktaler-3"))
+      program->fail(in_quotes(program->string()) + " is not a known program");
+    location.center = {};
+    draft.set_zoom("1");
+    start_whole_view(draft);
+  } else if (place && place->find("real")) {
+    start_whole_view(draft);
+  }
+
+  if (place) merge_place(*place, draft);
+  if (const auto reference = root.find("reference")) {
+    if (const auto period = reference->find("period")) location.period = read_period(*period);
+  }
+  if (const auto bailout = root.find("bailout")) merge_bailout(*bailout, draft, monitor);
+  if (const auto image = root.find("image")) merge_image(*image, draft, monitor);
+  if (const auto transform = root.find("transform")) location.transform = read_transform(*transform);
+  if (const auto formula = root.find("formula")) {
+    location.formula.clear();
+    for (const Field& block : formula->items(1, limits::kFormulaSteps))
+      location.formula.push_back(read_step(block));
+  }
+  for (const char* key : {"colour", "postprocessing"}) {
+    if (const auto table = root.find(key))
+      monitor.warn(table->describe("ignored; fathom's look sets the colours"));
+  }
+}
+
+std::string write_fraktaler3(const Location& location, const std::string& name, Monitor& monitor) {
+  const Losses losses(name, ".f3.toml", monitor);
+  if (location.julia) losses.refuse("julia", "a Julia set");
+
+  const Matrix& matrix = location.transform.matrix;
+  const bool reflect = determinant(matrix) < 0;
+  const double sense = reflect ? -1 : 1;
+  const PolarForm form = polar_form(reflect ? flip_screen(matrix) : matrix);
+  const double rotate = location.transform.rotate + sense * form.rotate;
+
+  std::string text = "program = \"fraktaler-3\"\nversion = \"2.1\"\n";
+  const auto add = [&](std::string_view key, const auto& value) {
+    text += fmt::format("{} = {}\n", key, value);
+  };
+  const auto add_string = [&](std::string_view key, const std::string& value) {
+    add(key, fmt::format("\"{}\"", value));
+  };
+  add_string("location.real", location.center.re);
+  add_string("location.imag", location.center.im);
+  add_string("location.zoom", losses.zoom_with_scale(location, form.scale));
+  if (location.period != 0) add("reference.period", location.period);
+  // It shows a pixel as interior once any of the four runs out.
+  const std::int64_t iterations = losses.fixed_iterations(location);
+  for (const char* key :
+       {"iterations", "maximum_reference_iterations", "maximum_perturb_iterations", "maximum_bla_steps"}) {
+    add(fmt::format("bailout.{}", key), iterations);
+  }
+  add("bailout.escape_radius", toml_float(location.escape_radius));
+  add("image.width", location.width);
+  add("image.height", location.height);
+  add("image.subframes", location.samples);
+  add("transform.reflect", reflect);
+  add("transform.rotate", toml_float(rotate));
+  add("transform.stretch_angle",
+      toml_float(form.stretch.amount == 0 ? 0 : form.stretch.angle - sense * rotate));
+  add("transform.stretch_amount", toml_float(kStretchUnitsPerDoubling * form.stretch.amount));
+  for (const Step& step : location.formula) text += formula_block(step);
+
+  if (location.look) losses.warn("look", "colours or lights");
+  if (!location.credit.empty()) losses.warn("credit", "a credit");
+  return text;
+}
+
+}  // namespace fathom

@@ -1,0 +1,17 @@
+// Kalles Fraktaler's locations.
+#pragma once
+
+#include <string>
+
+#include "fathom/monitor.h"
+#include "location/draft.h"
+#include "text/field.h"
+
+namespace fathom {
+
+void merge_kfr(const Field& root, Draft& draft, Monitor& monitor);
+
+/// Throws an InputError if the format cannot hold the shape, and warns of anything else that is lost.
+std::string write_kfr(const Location& location, const std::string& name, Monitor& monitor);
+
+}  // namespace fathom

@@ -1,0 +1,65 @@
+#include "location/rust_fractal.h"
+
+#include <algorithm>
+#include <array>
+
+#include "base/limits.h"
+#include "location/look_values.h"
+#include "location/matrix.h"
+#include "location/values.h"
+
+namespace fathom {
+namespace {
+
+constexpr std::int64_t kDefaultIterations = 1000;
+constexpr double kDefaultPaletteSpan = 100;
+
+void start_whole_view(Draft& draft) {
+  draft.reset_shape();
+  draft.location.center = {"-0.75", "0.0"};
+  draft.set_zoom("1");
+  // Its imaginary axis points down.
+  draft.location.transform.matrix = flip_screen(Transform{}.matrix);
+  if (!draft.has_iterations) draft.location.iterations = kDefaultIterations;
+}
+
+Look read_look(const Field& root, const Field& palette) {
+  std::vector<std::string_view> bytes;
+  for (const Field& item : palette.items(0, limits::kValues)) bytes.emplace_back(item.json().text);
+  Look look;
+  look.palette = evenly_spaced(read_colors(bytes, palette));
+  look.blend = Blend::kSrgb;
+  look.transfer = Transfer::kLinear;
+  const auto span = root.find("palette_iteration_span");
+  look.cycle = span ? read_cycle(*span) : kDefaultPaletteSpan;
+  look.offset = wrapped(number_or(root, "palette_offset", 0));
+  return look;
+}
+
+}  // namespace
+
+void merge_rust_fractal(const Field& root, Draft& draft, Monitor& monitor) {
+  constexpr std::array kKeys = {"real",   "imag",        "zoom",         "iterations",
+                                "rotate", "image_width", "image_height", "palette"};
+  if (std::none_of(kKeys.begin(), kKeys.end(), [&](const char* key) { return root.find(key).has_value(); })) {
+    root.fail("this TOML has no setting of Fraktaler 3 or rust-fractal");
+  }
+
+  Location& location = draft.location;
+  if (root.find("real") || root.find("imag")) start_whole_view(draft);
+  if (const auto real = root.find("real")) location.center.re = read_coordinate(*real);
+  if (const auto imag = root.find("imag")) location.center.im = read_coordinate(*imag);
+  if (const auto zoom = root.find("zoom")) draft.set_zoom(read_zoom(*zoom));
+  if (const auto iterations = root.find("iterations")) draft.set_iterations(read_iterations(*iterations));
+  if (const auto rotate = root.find("rotate")) location.transform.rotate = -read_degrees(*rotate);
+  if (const auto width = root.find("image_width")) draft.set_size(read_image_side(*width), location.height);
+  if (const auto height = root.find("image_height")) draft.set_size(location.width, read_image_side(*height));
+  if (const auto palette = root.find("palette")) draft.set_look(read_look(root, *palette));
+
+  constexpr std::string_view kUnused = "ignored, as by rust-fractal, which always iterates z^2 + c";
+  if (const auto type = root.find("fractal_type"); type && !type->is_name("mandelbrot"))
+    monitor.warn(type->describe(kUnused));
+  if (const auto power = changed(root, "fractal_power", 2)) monitor.warn(power->describe(kUnused));
+}
+
+}  // namespace fathom
