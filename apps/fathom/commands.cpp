@@ -3,9 +3,10 @@
 namespace fathom::cli {
 
 // Each is defined in the file of its name.
+Command convert_command();
 
 std::vector<Command> commands() {
-  std::vector<Command> all = {};
+  std::vector<Command> all = {convert_command()};
   const Options common = {
       {"--threads", "N", "Threads to use (default: all that the process may use)"},
       {"--quiet", "", "Print only warnings and errors"},

@@ -44,9 +44,7 @@ void merge_embedded(const ImageInfo& image, const std::string& name, Draft& draf
   }
 }
 
-Location location_of_raw(const std::filesystem::path& path, Monitor& monitor) {
-  const ImageInfo image = read_image_info(path);
-  const std::string name = printable(path.string());
+Location location_of_raw(const ImageInfo& image, const std::string& name, Monitor& monitor) {
   const bool ours = image.text.contains(kLocationKey);
   Draft draft;
   try {

@@ -1,7 +1,6 @@
 // The parameters that fathom, Kalles Fraktaler and Fraktaler 3 store in their images.
 #pragma once
 
-#include <filesystem>
 #include <string>
 
 #include "fathom/monitor.h"
@@ -15,6 +14,6 @@ void merge_embedded(const ImageInfo& image, const std::string& name, Draft& draf
 
 /// The location of raw data that is only to be coloured. Another program's parameters may be missing,
 /// or describe a shape that fathom cannot render; the result then has just the image's size.
-Location location_of_raw(const std::filesystem::path& path, Monitor& monitor);
+Location location_of_raw(const ImageInfo& image, const std::string& name, Monitor& monitor);
 
 }  // namespace fathom

@@ -95,7 +95,9 @@ void merge_image(const Field& field, Draft& draft) {
 }
 
 void merge_look_field(const Field& field, Draft& draft) {
-  draft.set_look(merge_look(field, look_of(draft.location)));
+  Look look = look_of(draft.location);
+  merge_look(field, look);
+  draft.set_look(std::move(look));
 }
 
 /// A look and a location have no key in common, so the first key tells them apart.

@@ -12,6 +12,7 @@
 
 #include "base/cancel.h"
 #include "base/limits.h"
+#include "io/descriptor.h"
 #include "io/image_info.h"
 #include "location/embedded.h"
 #include "location/text_format.h"
@@ -29,11 +30,8 @@ class Input {
         monitor_(monitor),
         descriptor_(path == "-" ? fcntl(STDIN_FILENO, F_DUPFD_CLOEXEC, 0)
                                 : open(path.c_str(), O_RDONLY | O_NONBLOCK | O_CLOEXEC)) {
-    if (descriptor_ < 0) fail();
+    if (!descriptor_) fail();
   }
-  ~Input() { close(descriptor_); }
-  Input(const Input&) = delete;
-  Input& operator=(const Input&) = delete;
 
   /// Everything read so far, after reading on until that is more than `size` bytes or the whole file.
   const std::string& read_past(std::size_t size) {
@@ -41,9 +39,9 @@ class Input {
     std::array<char, 65536> block;
     while (!ended_ && bytes_.size() <= size) {
       throw_if_cancelled(monitor_);
-      pollfd wanted = {descriptor_, POLLIN, 0};
+      pollfd wanted = {descriptor_.get(), POLLIN, 0};
       if (poll(&wanted, 1, kPollMilliseconds) <= 0) continue;
-      const ssize_t count = read(descriptor_, block.data(), block.size());
+      const ssize_t count = read(descriptor_.get(), block.data(), block.size());
       if (count < 0 && errno != EINTR && errno != EAGAIN) fail();
       if (count > 0) bytes_.append(block.data(), count);
       ended_ = count == 0;
@@ -53,12 +51,12 @@ class Input {
 
  private:
   [[noreturn]] void fail() const {
-    throw InputError(fmt::format("{}: cannot read it: {}", name_, std::generic_category().message(errno)));
+    throw InputError(fmt::format("{}: cannot read it: {}", name_, system_cause()));
   }
 
   const std::string& name_;
   Monitor& monitor_;
-  int descriptor_;
+  Descriptor descriptor_;
   std::string bytes_;
   bool ended_ = false;
 };
