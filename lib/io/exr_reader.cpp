@@ -178,13 +178,15 @@ std::optional<std::int64_t> ExrReader::iterations() const { return integer_attri
 
 void ExrReader::decode(int first_row, int last_row) {
   naming_errors(file_, state_->stream, [&] {
-    // OpenEXR wants somewhere to put pixels. With strides of 0 they all land on one float.
-    float sink = 0;
+    // OpenEXR wants somewhere to put pixels, so every row lands on this one.
+    std::vector<float> sink(info_.width);
+    const Imath::V2i origin = state_->exr->header().dataWindow().min;
+    Imf::Slice slice = Imf::Slice::Make(Imf::FLOAT, sink.data(), {origin.x, 0}, info_.width, 1);
+    slice.yStride = 0;
     Imf::FrameBuffer buffer;
-    buffer.insert("unused", Imf::Slice(Imf::FLOAT, reinterpret_cast<char*>(&sink)));
-    const int origin = state_->exr->header().dataWindow().min.y;
+    buffer.insert("unused", slice);
     state_->exr->setFrameBuffer(buffer);
-    state_->exr->readPixels(origin + first_row, origin + last_row);
+    state_->exr->readPixels(origin.y + first_row, origin.y + last_row);
   });
 }
 

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <array>
 #include <charconv>
 
@@ -224,6 +225,14 @@ void merge_look(const Field& field, Look& look) {
   const std::optional<Field> name = field.is_string() ? field : field.find("name");
   if (name) look = choose(*name, named_looks()).look;
   if (!field.is_string()) read_object(field, look, {"name"});
+}
+
+bool is_look_key(std::string_view key) {
+  Look look;
+  std::vector<std::string_view> keys = {"name"};
+  const KeyLister lister = {keys};
+  settings(look, lister);
+  return std::ranges::any_of(keys, [&](std::string_view known) { return same_name(key, known); });
 }
 
 Json look_to_json(const Look& look) { return write_object(look); }
