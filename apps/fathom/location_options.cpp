@@ -5,6 +5,8 @@
 
 namespace fathom::cli {
 
+Option look_option() { return {"--look", "NAME", "A named look, or a file with a look or a palette"}; }
+
 Options location_options() {
   return {
       {"--size", "WxH", "Image size in pixels (default: 1920x1080)"},
@@ -12,7 +14,7 @@ Options location_options() {
       {"--zoom", "Z", "Magnification: the image is 4 / Z high"},
       {"--iterations", "N|auto", "The iteration limit (default: auto)"},
       {"--samples", "N", "Samples per pixel, for antialiasing (default: 1)"},
-      {"--look", "NAME", "A named look, or a file with a look or a palette"},
+      look_option(),
   };
 }
 

@@ -7,6 +7,7 @@ namespace fathom::cli {
 
 /// --size, --center, --zoom, --iterations, --samples and --look.
 Options location_options();
+Option look_option();
 
 /// Merges the inputs from left to right, then applies the options above. It also refuses a run whose
 /// --output or --stats would replace an input.

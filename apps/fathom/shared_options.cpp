@@ -33,9 +33,13 @@ FrameOptions frame_options(const Arguments& arguments) {
   return options;
 }
 
+Option exr_compression_option() {
+  return {"--exr-compression", "zip|none", "How EXR files are stored (default: zip)"};
+}
+
 Options batch_options(std::string_view shard_help) {
   return {
-      {"--exr-compression", "zip|none", "How EXR files are stored (default: zip)"},
+      exr_compression_option(),
       {"--stats", "FILE", "Write times and counts of work as JSON"},
       {"--cache", "DIR", "Keep reference orbits between runs"},
       {"--shard", "K/N", shard_help},

@@ -18,6 +18,7 @@ FrameOptions frame_options(const Arguments& arguments);
 
 /// --exr-compression, --stats, --cache and --shard.
 Options batch_options(std::string_view shard_help);
+Option exr_compression_option();
 
 ExrCompression exr_compression(const Arguments& arguments);
 Shard shard_choice(const Arguments& arguments);

@@ -1,0 +1,18 @@
+// The options of commands that write images.
+#pragma once
+
+#include "command.h"
+#include "picture/outputs.h"
+
+namespace fathom::cli {
+
+/// -o, any number of times.
+Option images_option();
+Option depth_option();
+Option channels_option();
+Option uniform_samples_option();
+
+/// From --exr-compression, --depth and --channels.
+OutputOptions output_options(const Arguments& arguments);
+
+}  // namespace fathom::cli

@@ -1,0 +1,34 @@
+#pragma once
+
+#include <chrono>
+#include <optional>
+#include <string>
+
+#include "arguments.h"
+#include "io/output_file.h"
+#include "text/json.h"
+
+namespace fathom::cli {
+
+class Stopwatch {
+ public:
+  double seconds() const { return std::chrono::duration<double>(Clock::now() - start_).count(); }
+
+ private:
+  using Clock = std::chrono::steady_clock;
+  Clock::time_point start_ = Clock::now();
+};
+
+/// The file of --stats, opened before the work so that a bad path is found at once.
+class StatsFile {
+ public:
+  StatsFile(const Arguments& arguments, Monitor& monitor);
+
+  /// Does nothing if the option was not given.
+  void write(const Json& stats);
+
+ private:
+  std::optional<OutputFile> file_;
+};
+
+}  // namespace fathom::cli
