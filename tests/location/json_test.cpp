@@ -1,0 +1,153 @@
+#include <gtest/gtest.h>
+
+#include <cmath>
+
+#include "location/embedded.h"
+#include "location/overrides.h"
+#include "location/reading.h"
+#include "location/validate.h"
+#include "look/named.h"
+
+namespace fathom {
+namespace {
+
+TEST(JsonLocation, RoundTripsEveryKey) {
+  Location location;
+  location.center = {std::string("-0.").append(100'000, '7'), "1.50e-2000"};
+  location.zoom = "2.50e100000";
+  location.iterations = 123'456'789'012'345;
+  location.escape_radius = 1e100 / 3;
+  location.formula = {{.power = 7, .before = {.abs_im = true, .neg_re = true}},
+                      {.after = {.abs_re = true, .neg_im = true}}};
+  location.julia = {"0.25", "-1"};
+  location.transform = {.rotate = 0.1 + 0.2, .matrix = {{{1.0 / 3, 2e-7}, {-5, 1e3}}}};
+  location.period = 42;
+  location.width = 100'000;
+  location.height = 3;
+  location.samples = 16;
+  location.look = std::make_shared<Look>(named_looks().back().look);
+  location.credit = "Zo\u00eb's \"best\"\n%s";
+
+  const Location read = parsed(to_json(location));
+  EXPECT_EQ(std::tie(read.center, read.zoom, read.iterations, read.escape_radius, read.formula, read.julia),
+            std::tie(location.center, location.zoom, location.iterations, location.escape_radius,
+                     location.formula, location.julia));
+  EXPECT_EQ(std::tie(read.transform, read.period, read.width, read.height, read.samples, read.credit),
+            std::tie(location.transform, location.period, location.width, location.height, location.samples,
+                     location.credit));
+  EXPECT_EQ(*read.look, *location.look);
+}
+
+TEST(JsonLocation, IsTheSameAsPeopleTypeIt) {
+  EXPECT_EQ(to_json(parsed("\ufeff/* mine */\r\n{\"Center\": {\"RE\": \u22120.1234567890\r\n12345678901, "
+                           "\"im\": \"+.5\",},\r\n"
+                           "\"zoom\": 1E+01000, \"iterations\": \"1e6\", \"formula\": \"Burning Ship\",}")),
+            to_json(parsed(R"({"center": {"re": "-0.123456789012345678901", "im": "0.5"}, "zoom": "1e1000",
+                               "iterations": 1000000, "formula": [{"abs_re": true, "abs_im": true}]})")));
+}
+
+TEST(JsonLocation, MergesKeyByKey) {
+  const Location first =
+      parsed(R"({"center": {"re": 1, "im": 2}, "image": {"width": 5, "height": 6}, "iterations": 9,
+      "julia": {"re": 1}, "transform": {"rotate": 3}, "look": {"offset": 0.25}})");
+  const Location both =
+      parsed(R"({"center": {"im": 3}, "image": {"width": 7}, "iterations": "AUTO", "julia": null,
+      "transform": {"matrix": [[2, 0], [0, 2]]}, "look": {"binary": 0.5}})",
+             first);
+  EXPECT_EQ(both.center, (Coordinates{"1", "3"}));
+  EXPECT_EQ(std::pair(both.width, both.height), std::pair(7, 6));
+  EXPECT_FALSE(both.iterations);
+  EXPECT_FALSE(both.julia);
+  EXPECT_EQ(both.transform.rotate, 3);
+  EXPECT_EQ(std::pair(both.look->offset, both.look->binary), std::pair(0.25, 0.5));
+  EXPECT_EQ(parsed(R"({"binary": 0.5})", first).look->binary, 0.5) << "a look on its own";
+}
+
+TEST(JsonLocation, RefusesBadValuesByKey) {
+  for (const auto& [members, message] : std::initializer_list<std::pair<std::string, std::string>>{
+           {R"("centre": {})", R"(did you mean "center"?)"},
+           {R"("center": {"real": 1})", R"(did you mean "re"?)"},
+           {R"("center": {"re": "0,5"})", "center.re: \"0,5\" has a decimal comma"},
+           {R"("center": {"im": 2e9})", "center.im"},
+           {R"("julia": {"im": 1e-999999999})", "julia.im"},
+           {R"("zoom": 0)", "zoom"},
+           {R"("zoom": -1)", "zoom"},
+           {R"("zoom": 1.1e1000000)", "zoom"},
+           {R"("zoom": 9e-10)", "zoom"},
+           {R"("iterations": 0)", "iterations"},
+           {R"("iterations": 2.5)", "iterations"},
+           {R"("iterations": 1e30)", "iterations"},
+           {R"("escape_radius": 1)", "escape_radius"},
+           {R"("formula": "burning_shop")", R"(did you mean "burning_ship"?)"},
+           {R"("formula": [])", "formula"},
+           {R"("formula": [{}, {"power": 1}])", "formula[1].power"},
+           {R"("transform": {"matrix": [[1, 2], [2, 4]]})", "transform.matrix: the matrix is singular"},
+           {R"("transform": {"matrix": [[1e9, 0], [0, 1e-9]]})", "skew"},
+           {R"("transform": {"matrix": [[1e-40, 0], [0, 1e-40]]})", "largest entry"},
+           {R"("transform": {"rotate": 1e999})", "transform.rotate"},
+           {R"("image": {"width": 250001})", "image.width"},
+           {R"("image": {"samples": 1025})", "image.samples"},
+           {R"("future": 1, "version": 2)", "newer fathom"}}) {
+    EXPECT_TRUE(mentions(error_of(std::string("{").append(members) + "}"), {"file:1:", message}));
+  }
+  EXPECT_TRUE(mentions(error_of(" \n"), {"empty"}));
+  EXPECT_TRUE(mentions(error_of("hello"), {"not a location"}));
+}
+
+TEST(Overrides, ComeLastAndNameTheirFlag) {
+  Monitor monitor;
+  const auto load = [&](const Overrides& flags) {
+    return load_location({}, flags, monitor, parsed(R"({"zoom": 5, "iterations": 7})"));
+  };
+  const Location location = load({.size = "64X48",
+                                  .center = "\u22120.5, +1",
+                                  .zoom = "1E9",
+                                  .iterations = "auto",
+                                  .samples = "4",
+                                  .look = std::string(named_looks().back().name)});
+  EXPECT_EQ(std::tuple(location.width, location.height, location.samples), std::tuple(64, 48, 4));
+  EXPECT_EQ(location.center, (Coordinates{"-0.5", "1"}));
+  EXPECT_EQ(location.zoom, "1e9");
+  EXPECT_FALSE(location.iterations);
+  EXPECT_EQ(*location.look, named_looks().back().look);
+
+  EXPECT_TRUE(mentions(refusal([&] { load({.size = "64"}); }), {"--size", "WxH"}));
+  EXPECT_TRUE(mentions(refusal([&] { load({.size = "64x0"}); }), {"--size", "height"}));
+  EXPECT_TRUE(mentions(refusal([&] { load({.center = "0,5,0,1"}); }), {"--center", "decimal comma"}));
+  EXPECT_TRUE(mentions(refusal([&] { load({.look = "nonesuch"}); }), {"--look", "nonesuch"}));
+  EXPECT_TRUE(mentions(refusal([] { parse_zoom("0", "--from-zoom"); }), {"--from-zoom"}));
+}
+
+TEST(Validate, HoldsAProgramsLocationToTheLimits) {
+  const auto error_after = [](auto change) {
+    Location location;
+    change(location);
+    return refusal([&] { validate(location); });
+  };
+  EXPECT_EQ(error_after([](Location& l) { l.zoom = "1E+50"; }), "");
+  EXPECT_TRUE(mentions(error_after([](Location& l) { l.zoom = "1 000"; }), {"zoom"}));
+  EXPECT_TRUE(mentions(error_after([](Location& l) { l.width = -1; }), {"image.width"}));
+  EXPECT_TRUE(mentions(error_after([](Location& l) { l.formula.clear(); }), {"formula"}));
+  EXPECT_TRUE(mentions(error_after([](Location& l) { l.escape_radius = std::nan(""); }), {"escape_radius"}));
+}
+
+TEST(Embedded, IsFoundUnderEachProgramsKey) {
+  const auto read = [](const std::string& key, const std::string& text) {
+    Monitor monitor;
+    Draft draft(parsed(R"({"julia": {"re": 1}})"));
+    merge_embedded({.width = 30, .height = 20, .text = {{key, text}}}, "image", draft, monitor);
+    return draft.finish();
+  };
+  const std::string kf = "Re: 1\r\nIm: 0\r\nZoom: 7\r\nImageWidth: 60\r\n";
+  const std::string f3 = "program = \"fraktaler-3\"\nlocation.zoom = \"7\"\n";
+  for (const Location& location :
+       {read("comment", kf), read("KallesFraktaler2+", kf), read("Comment", f3), read("Fraktaler3", f3),
+        read("fathom", R"({"zoom": 7, "image": {"width": 30, "height": 20}})")}) {
+    EXPECT_EQ(std::tuple(location.zoom, location.width, location.height), std::tuple("7", 30, 20));
+    EXPECT_FALSE(location.julia);
+  }
+  EXPECT_TRUE(mentions(refusal([&] { read("Comment", "Created with: a brush"); }), {"image", "no location"}));
+}
+
+}  // namespace
+}  // namespace fathom
