@@ -1,5 +1,4 @@
 #include <fmt/core.h>
-#include <tbb/task_arena.h>
 
 #include "cache/orbit_cache.h"
 #include "image_options.h"
@@ -12,50 +11,6 @@
 
 namespace fathom::cli {
 namespace {
-
-constexpr double kManyUndecided = 0.005;
-
-struct Seconds {
-  double cached_reference = 0;
-  double setup = 0;
-  double total = 0;
-};
-
-void warn_of_undecided(const Frame& frame, Monitor& monitor) {
-  const FrameStats stats = frame.stats();
-  const double share = static_cast<double>(stats.undecided) / std::max<std::int64_t>(stats.samples, 1);
-  if (share <= kManyUndecided) return;
-  monitor.warn(fmt::format(
-      "{:.1f}% of the pixels are undecided at the limit of {} iterations, and are drawn as interior; raise "
-      "--iterations, or use --iterations auto",
-      100 * share, frame.iterations()));
-}
-
-Json stats_json(const Frame& frame, const Location& location, Shard shard, Seconds seconds) {
-  const FrameStats stats = frame.stats();
-  const double pixels = std::max(static_cast<double>(location.width) * rows_in(shard, location.height), 1.0);
-  const auto per_pixel = [&](std::int64_t total) {
-    return Json::number(static_cast<double>(total) / pixels);
-  };
-  return Json::object()
-      .add("seconds", Json::object()
-                          .add("reference", Json::number(stats.reference_seconds + seconds.cached_reference))
-                          .add("tree", Json::number(stats.tree_seconds))
-                          .add("probes", Json::number(stats.probe_seconds))
-                          .add("pixels", Json::number(seconds.total - seconds.setup))
-                          .add("total", Json::number(seconds.total)))
-      .add("instruction_set", Json::string(stats.instruction_set))
-      .add("threads", Json::integer(tbb::this_task_arena::max_concurrency()))
-      .add("width", Json::integer(location.width))
-      .add("height", Json::integer(location.height))
-      .add("iterations", Json::integer(frame.iterations()))
-      .add("orbit_length", Json::integer(stats.orbit_length))
-      .add("epsilon", Json::number(stats.epsilon))
-      .add("samples_per_pixel", per_pixel(stats.samples))
-      .add("steps_per_pixel", per_pixel(stats.steps))
-      .add("jumps_per_pixel", per_pixel(stats.jumps))
-      .add("undecided_samples", Json::integer(stats.undecided));
-}
 
 int render(const Arguments& arguments, Monitor& monitor) {
   const Stopwatch clock;
@@ -83,7 +38,12 @@ int render(const Arguments& arguments, Monitor& monitor) {
   const double setup = clock.seconds();
   write_picture(frame, location, painting, outputs, monitor);
   if (location.iterations) warn_of_undecided(frame, monitor);
-  stats.write(stats_json(frame, location, shard, {cached, setup, clock.seconds()}));
+  FrameStats totals = frame.stats();
+  totals.reference_seconds += cached;
+  const double pixels = static_cast<double>(location.width) * rows_in(shard, location.height);
+  const double total = clock.seconds();
+  stats.write(stats_json(totals, location, pixels, total - setup, total)
+                  .add("iterations", Json::integer(frame.iterations())));
   return kExitDone;
 }
 

@@ -8,7 +8,7 @@ namespace fathom::cli {
 namespace {
 
 constexpr double kMinEpsilon = 1e-30;
-constexpr double kMaxEpsilon = 0.5;
+constexpr double kMaxEpsilon = 0.25;
 constexpr int kMaxShards = 1'000'000;
 
 }  // namespace

@@ -1,8 +1,36 @@
 #include "stats.h"
 
+#include <tbb/task_arena.h>
+
+#include <algorithm>
+
 #include "fathom/error.h"
 
 namespace fathom::cli {
+
+Json stats_json(const FrameStats& stats, const Location& location, double pixels, double pixel_seconds,
+                double total_seconds) {
+  const auto per_pixel = [&](std::int64_t total) {
+    return Json::number(static_cast<double>(total) / std::max(pixels, 1.0));
+  };
+  return Json::object()
+      .add("seconds", Json::object()
+                          .add("reference", Json::number(stats.reference_seconds))
+                          .add("tree", Json::number(stats.tree_seconds))
+                          .add("probes", Json::number(stats.probe_seconds))
+                          .add("pixels", Json::number(pixel_seconds))
+                          .add("total", Json::number(total_seconds)))
+      .add("instruction_set", Json::string(stats.instruction_set))
+      .add("threads", Json::integer(tbb::this_task_arena::max_concurrency()))
+      .add("width", Json::integer(location.width))
+      .add("height", Json::integer(location.height))
+      .add("orbit_length", Json::integer(stats.orbit_length))
+      .add("epsilon", Json::number(stats.epsilon))
+      .add("samples_per_pixel", per_pixel(stats.samples))
+      .add("steps_per_pixel", per_pixel(stats.steps))
+      .add("jumps_per_pixel", per_pixel(stats.jumps))
+      .add("undecided_samples", Json::integer(stats.undecided));
+}
 
 StatsFile::StatsFile(const Arguments& arguments, Monitor& monitor) {
   const auto path = arguments.text("--stats");

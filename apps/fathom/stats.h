@@ -6,6 +6,7 @@
 
 #include "arguments.h"
 #include "io/output_file.h"
+#include "render/frame.h"
 #include "text/json.h"
 
 namespace fathom::cli {
@@ -18,6 +19,10 @@ class Stopwatch {
   using Clock = std::chrono::steady_clock;
   Clock::time_point start_ = Clock::now();
 };
+
+/// What `render` and `zoom` both report, for this many pixels of images like the location's.
+Json stats_json(const FrameStats& stats, const Location& location, double pixels, double pixel_seconds,
+                double total_seconds);
 
 /// The file of --stats, opened before the work so that a bad path is found at once.
 class StatsFile {

@@ -1,5 +1,7 @@
 #include "picture/picture.h"
 
+#include <fmt/core.h>
+
 #include "fathom/location_io.h"
 #include "picture/antialias.h"
 #include "picture/bands.h"
@@ -51,6 +53,17 @@ void write_picture(const Frame& frame, const Location& location, const PaintOpti
     if (painter) color_band(frame, location, options, *painter, band);
   };
   write_bands({location.width, location.height, shard.value_or(Shard{})}, header, outputs, monitor, make);
+}
+
+void warn_of_undecided(const Frame& frame, Monitor& monitor) {
+  constexpr double kManyUndecided = 0.005;
+  const FrameStats stats = frame.stats();
+  const double share = static_cast<double>(stats.undecided) / std::max<std::int64_t>(stats.samples, 1);
+  if (share <= kManyUndecided) return;
+  monitor.warn(fmt::format(
+      "{:.1f}% of the pixels are undecided at the limit of {} iterations, and are drawn as interior; raise "
+      "--iterations, or use --iterations auto",
+      100 * share, frame.iterations()));
 }
 
 void paint(const Frame& frame, const Location& location, const PaintOptions& options, Monitor& monitor,

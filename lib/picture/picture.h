@@ -21,6 +21,9 @@ Extras extras_for(const Location& location, const Outputs& outputs);
 void write_picture(const Frame& frame, const Location& location, const PaintOptions& options,
                    Outputs& outputs, Monitor& monitor);
 
+/// Once a frame is traced: warns if its iteration limit has left many pixels black.
+void warn_of_undecided(const Frame& frame, Monitor& monitor);
+
 /// Gives `take` the picture's colours in bands of whole rows, from the top, one call at a time.
 void paint(const Frame& frame, const Location& location, const PaintOptions& options, Monitor& monitor,
            const std::function<void(int top, int rows, const Colors& colors)>& take);

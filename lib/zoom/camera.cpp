@@ -54,6 +54,13 @@ Grading::Key Camera::survey(Depth depth) {
   return key;
 }
 
+void Camera::trace(const Location& view, const PaintOptions& options, const Use& use) {
+  tracer_.trace(view, options.projection, [&](const Frame& traced) {
+    use(traced, view, options);
+    if (job_.location.iterations) warn_of_undecided(traced, frame_monitor_);
+  });
+}
+
 void Camera::trace_view(int frame, const Use& use) {
   Location view = path_.view(frame);
   PaintOptions options;
@@ -63,7 +70,7 @@ void Camera::trace_view(int frame, const Use& use) {
     if (!view.iterations) view.iterations = grading_.iterations(path_.depth(frame));
     options.fit = [fit = grading_.fit(path_.depth(frame))](int) { return fit; };
   }
-  tracer_.trace(view, Projection::kFlat, [&](const Frame& traced) { use(traced, view, options); });
+  trace(view, options, use);
 }
 
 void Camera::trace_strip(int strip, const StripLayout& layout, const Use& use) {
@@ -76,7 +83,7 @@ void Camera::trace_strip(int strip, const StripLayout& layout, const Use& use) {
   const PaintOptions options = {.uniform_samples = job_.uniform_samples,
                                 .projection = Projection::kExponential,
                                 .fit = [&](int row) { return fits[row]; }};
-  tracer_.trace(view, options.projection, [&](const Frame& traced) { use(traced, view, options); });
+  trace(view, options, use);
 }
 
 const Resampler& Camera::resample(int frame) {

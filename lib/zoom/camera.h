@@ -29,6 +29,7 @@ class Camera {
   using Use = std::function<void(const Frame&, const Location&, const PaintOptions&)>;
 
   Grading::Key survey(Depth depth);
+  void trace(const Location& view, const PaintOptions& options, const Use& use);
   void trace_view(int frame, const Use& use);
   void trace_strip(int strip, const StripLayout& layout, const Use& use);
   const Resampler& resample(int frame);
