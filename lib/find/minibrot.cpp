@@ -1,0 +1,134 @@
+#include "find/minibrot.h"
+
+#include <numbers>
+#include <queue>
+
+#include "base/limits.h"
+#include "fathom/error.h"
+#include "find/ball.h"
+#include "find/nucleus.h"
+#include "formula/view.h"
+#include "number/decimal.h"
+
+namespace fathom {
+namespace {
+
+constexpr std::int64_t kLongestPeriod = 20'000'000;  // Unless the location's iteration limit is higher.
+constexpr int kMostCells = 4000;
+constexpr std::int64_t kIterationsPerPeriod = 1000;
+
+/// A rectangle of the view, with the least period that a nucleus in it might have.
+struct Cell {
+  Complex centre;  // As a share of the view's half width and half height.
+  double size = 1;
+  std::int64_t period = 1;
+
+  /// Later in the search.
+  bool operator<(const Cell& other) const {
+    return std::tuple(period, -size, norm(centre)) >
+           std::tuple(other.period, -other.size, norm(other.centre));
+  }
+};
+
+/// Cells are tried in the order of their periods, so the first nucleus in view has the lowest. A cell
+/// that gives none is split, which tightens its bound.
+class Search {
+ public:
+  Search(const Location& location, Monitor& monitor)
+      : formula_(location.formula),
+        view_(location),
+        whole_{
+            BigComplex(location.center, std::max<std::int64_t>(0, -view_.spacing.exponent) + 128),
+            view_.to_plane() * Linear{Complex{location.width / 2.0, 0}, Complex{0, location.height / 2.0}}},
+        longest_(std::max(kLongestPeriod, location.iterations.value_or(0))),
+        monitor_(monitor) {}
+
+  std::optional<Nucleus> run() {
+    consider({});
+    for (int tried = 0; tried < kMostCells && !cells_.empty(); ++tried) {
+      Cell cell = cells_.top();
+      cells_.pop();
+      const Box box = box_of(cell);
+      std::optional<Nucleus> nucleus =
+          find_nucleus(formula_, box.centre, cell.period, abs(box.sides) * 4, monitor_);
+      if (nucleus && is_in_view(nucleus->point)) return nucleus;
+      // Along a crease the bound may never tighten, so a tiny cell moves on to its next period instead.
+      if (cell.size < 0x1p-9) {
+        ++cell.period;
+        consider(cell);
+        continue;
+      }
+      for (const Complex corner : {Complex{-1, -1}, Complex{1, -1}, Complex{-1, 1}, Complex{1, 1}}) {
+        consider({cell.centre + corner * (cell.size / 2), cell.size / 2, cell.period});
+      }
+    }
+    return std::nullopt;
+  }
+
+ private:
+  Box box_of(const Cell& cell) const {
+    Box box{whole_.centre, whole_.sides * cell.size};
+    box.centre.add(whole_.sides * HdrComplex(cell.centre));
+    return box;
+  }
+
+  void consider(Cell cell) {
+    const auto period = first_possible_period(formula_, box_of(cell), cell.period, longest_, monitor_);
+    if (period) cells_.push({cell.centre, cell.size, *period});
+  }
+
+  bool is_in_view(BigComplex point) const {
+    mpfr_sub(point.re, point.re, whole_.centre.re, MPFR_RNDN);
+    mpfr_sub(point.im, point.im, whole_.centre.im, MPFR_RNDN);
+    return !(max_norm(inverse(whole_.sides) * point.to_hdr().value()) > 1);
+  }
+
+  const Formula formula_;
+  const View view_;
+  const Box whole_;
+  const std::int64_t longest_;
+  Monitor& monitor_;
+  std::priority_queue<Cell> cells_;
+};
+
+/// To a fixed number of places after the point, so that rounding noise in a part that is 0 is left out.
+std::string coordinate(const BigFloat& value, HdrFloat resolution) {
+  const double bits = log2(abs(value.to_hdr()) / resolution);
+  return bits > 0 ? value.to_decimal(static_cast<std::size_t>(bits * std::log10(2.0)) + 2) : "0";
+}
+
+Transform transform_of(const Linear& unit_copy, Family family) {
+  const Complex x = to_complex(unit_copy.x);
+  const Complex y = to_complex(unit_copy.y);
+  if (family == Family::kFolded) return {.matrix = {{{x.re, y.re}, {x.im, y.im}}}};
+  return {.rotate = std::round(std::atan2(x.im, x.re) * 180e6 / std::numbers::pi) / 1e6 + 0.0};
+}
+
+}  // namespace
+
+std::optional<Location> find_minibrot(const Location& location, double share, Monitor& monitor) {
+  if (location.julia)
+    throw InputError("julia: a Julia set has no minibrots; leave the key out to search its parameter plane");
+  const std::optional<Nucleus> nucleus = Search(location, monitor).run();
+  if (!nucleus) return std::nullopt;
+
+  // The set reaches 2 along the real axis and 1.25 across it. With folds, a copy may lie any way round.
+  const Family family = Formula(location.formula).family();
+  const double half_height =
+      std::max(family == Family::kFolded ? 2.2 : 1.5, 2.3 * location.height / location.width);
+  const HdrFloat size = sqrt(abs(determinant(nucleus->copy)));
+  const double from = log2(2 / sqrt(abs(determinant(View(location).to_plane()))) / (location.height / 2.0));
+  const double to = log2(2 / (size * half_height));
+
+  Location found = location;
+  const HdrFloat resolution = size * size / abs(nucleus->copy) * 0x1p-64;
+  found.center = {coordinate(nucleus->point.re, resolution), coordinate(nucleus->point.im, resolution)};
+  found.zoom = to_decimal(hdr_exp2(from + share * (to - from)), 7);
+  found.transform = transform_of(nucleus->copy * (1 / size), family);
+  found.period = nucleus->period;
+  found.iterations =
+      std::clamp<std::int64_t>(kIterationsPerPeriod * nucleus->period, 10'000, limits::kIterations);
+  return found;
+}
+
+}  // namespace fathom

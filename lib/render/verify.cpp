@@ -1,0 +1,66 @@
+#include "render/verify.h"
+
+#include <tbb/parallel_for_each.h>
+
+#include <atomic>
+#include <map>
+#include <random>
+#include <set>
+
+#include "render/direct.h"
+
+namespace fathom {
+namespace {
+
+/// Robert Floyd's sampling without replacement.
+std::vector<Verdict> pick_pixels(int width, int height, std::int64_t count) {
+  const std::int64_t pixels = std::int64_t{width} * height;
+  std::mt19937_64 random(pixels);
+  std::set<std::int64_t> picked;
+  for (std::int64_t last = std::max<std::int64_t>(0, pixels - count); last < pixels; ++last) {
+    if (!picked.insert(static_cast<std::int64_t>(random() % (last + 1))).second) picked.insert(last);
+  }
+  std::vector<Verdict> verdicts;
+  verdicts.reserve(picked.size());
+  for (const std::int64_t pixel : picked)
+    verdicts.push_back({static_cast<int>(pixel % width), static_cast<int>(pixel / width), {}, {}});
+  return verdicts;
+}
+
+/// A pixel's last bits depend on its tile, so the whole tile is traced.
+void render_tile(const Location& location, const Frame& frame, const std::vector<Verdict*>& verdicts) {
+  const int left = verdicts.front()->column / Frame::kTileSize * Frame::kTileSize;
+  const int top = verdicts.front()->row / Frame::kTileSize * Frame::kTileSize;
+  const int columns = std::min(Frame::kTileSize, location.width - left);
+  std::vector<ImagePoint> points;
+  for (int row = top; row < std::min(location.height, top + Frame::kTileSize); ++row) {
+    for (int column = left; column < left + columns; ++column) points.push_back({column + 0.5, row + 0.5});
+  }
+  Samples samples;
+  frame.trace(points, samples);
+  for (Verdict* verdict : verdicts) {
+    verdict->rendered = reading_at(samples, (verdict->row - top) * columns + verdict->column - left);
+  }
+}
+
+}  // namespace
+
+std::vector<Verdict> verify(const Location& location, const Frame& frame, std::int64_t count,
+                            Monitor& monitor) {
+  std::vector<Verdict> verdicts = pick_pixels(location.width, location.height, count);
+  std::map<std::pair<int, int>, std::vector<Verdict*>> tiles;
+  for (Verdict& verdict : verdicts)
+    tiles[{verdict.row / Frame::kTileSize, verdict.column / Frame::kTileSize}].push_back(&verdict);
+  tbb::parallel_for_each(tiles, [&](const auto& tile) { render_tile(location, frame, tile.second); });
+
+  std::atomic<std::size_t> done = 0;
+  monitor.progress("verify", 0);
+  tbb::parallel_for_each(verdicts, [&](Verdict& verdict) {
+    verdict.exact =
+        iterate_directly(location, frame.iterations(), {verdict.column + 0.5, verdict.row + 0.5}, monitor);
+    monitor.progress("verify", static_cast<double>(++done) / static_cast<double>(verdicts.size()));
+  });
+  return verdicts;
+}
+
+}  // namespace fathom

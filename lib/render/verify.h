@@ -1,0 +1,25 @@
+#pragma once
+
+#include <vector>
+
+#include "render/frame.h"
+#include "render/tolerance.h"
+
+namespace fathom {
+
+/// One pixel as it is rendered, and as it should be.
+struct Verdict {
+  int column = 0;
+  int row = 0;
+  Reading rendered;
+  Reading exact;
+
+  bool is_right() const { return error_ratio(exact, rendered) <= 1; }
+};
+
+/// Holds `count` different pixels, or all if there are fewer, against direct iteration. They are picked at
+/// random with a fixed seed, and have the very bits that a render of the whole frame gives them.
+std::vector<Verdict> verify(const Location& location, const Frame& frame, std::int64_t count,
+                            Monitor& monitor);
+
+}  // namespace fathom
