@@ -11,11 +11,13 @@ namespace fathom {
 
 Draft::Draft(Location base)
     : location(std::move(base)),
+      has_view(location.center != Coordinates{}),
       has_size(location.width != Location{}.width || location.height != Location{}.height),
       has_iterations(location.iterations.has_value()),
       has_escape_radius(location.escape_radius != Location{}.escape_radius) {}
 
-void Draft::reset_shape() {
+void Draft::start_view() {
+  if (!std::exchange(has_view, true)) return;
   location.formula = {Step{}};
   location.julia.reset();
   location.transform = {};

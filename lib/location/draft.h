@@ -20,8 +20,9 @@ enum class ZoomUnit {
 struct Draft {
   explicit Draft(Location base = {});
 
-  /// For a file that holds a whole view, and leaves out what is plain about it.
-  void reset_shape();
+  /// For a file that holds a whole view, and leaves out what is plain about it: an earlier view's shape
+  /// goes. Settings from files with no centre stay.
+  void start_view();
   void set_zoom(std::string zoom, ZoomUnit unit = ZoomUnit::kHeight);
   void set_size(int width, int height);
   void set_iterations(std::optional<std::int64_t> iterations);
@@ -31,6 +32,7 @@ struct Draft {
 
   Location location;
   ZoomUnit zoom_unit = ZoomUnit::kHeight;
+  bool has_view;
   bool has_size;
   bool has_iterations;
   bool has_escape_radius;

@@ -33,8 +33,8 @@ void take_size(const ImageInfo& image, const std::string& name, Draft& draft) {
 
 void merge_embedded(const ImageInfo& image, const std::string& name, Draft& draft, Monitor& monitor) {
   const auto part = [&](std::string_view key) { return fmt::format("{} ({})", name, key); };
-  draft.reset_shape();
   if (const auto ours = image.text.find(kLocationKey); ours != image.text.end()) {
+    draft.start_view();
     merge_text(ours->second, part(ours->first), TextFormat::kJson, draft, monitor);
   } else if (const auto* theirs = foreign_parameters(image)) {
     merge_text(theirs->second, part(printable(theirs->first)), std::nullopt, draft, monitor);

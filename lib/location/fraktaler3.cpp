@@ -30,7 +30,7 @@ constexpr std::array<std::pair<std::string_view, bool Fold::*>, 4> kFoldKeys = {
 
 void start_whole_view(Draft& draft) {
   Location& location = draft.location;
-  draft.reset_shape();
+  draft.start_view();
   if (!draft.has_iterations) location.iterations = kDefaultIterations;
   if (!draft.has_escape_radius) location.escape_radius = kDefaultEscapeRadius;
   if (!draft.has_size) {
@@ -135,7 +135,7 @@ void merge_fraktaler3(const Field& root, Draft& draft, Monitor& monitor) {
     location.center = {};
     draft.set_zoom("1");
     start_whole_view(draft);
-  } else if (place && place->find("real")) {
+  } else if (place && (place->find("real") || place->find("imag"))) {
     start_whole_view(draft);
   }
 

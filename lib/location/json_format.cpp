@@ -102,9 +102,7 @@ void merge_look_field(const Field& field, Draft& draft) {
 
 /// A look and a location have no key in common, so the first key tells them apart.
 bool is_bare_look(const Field& root) {
-  if (root.json().items.empty()) return false;
-  const Json settings = look_to_json(Look{}).add("name", {});
-  return Field(settings, "look").find(root.json().items[0].key).has_value();
+  return !root.json().items.empty() && is_look_key(root.json().items[0].key);
 }
 
 Json coordinates_to_json(const Coordinates& point) {
@@ -145,7 +143,10 @@ void merge_json(const Field& root, Draft& draft) {
   root.allow_keys({"center", "zoom", "iterations", "escape_radius", "formula", "julia", "transform", "period",
                    "image", "look", "credit", "version", "$schema"});
   Location& location = draft.location;
-  if (const auto center = root.find("center")) merge_coordinates(*center, location.center);
+  if (const auto center = root.find("center")) {
+    merge_coordinates(*center, location.center);
+    draft.has_view = true;
+  }
   if (const auto zoom = root.find("zoom")) draft.set_zoom(read_zoom(*zoom));
   if (const auto iterations = root.find("iterations")) {
     draft.set_iterations(iterations->is_name("auto") ? std::nullopt
@@ -160,7 +161,7 @@ void merge_json(const Field& root, Draft& draft) {
   if (const auto period = root.find("period")) location.period = read_period(*period);
   if (const auto image = root.find("image")) merge_image(*image, draft);
   if (const auto look = root.find("look")) merge_look_field(*look, draft);
-  if (const auto credit = root.find("credit")) location.credit = credit->string();
+  if (const auto credit = root.find("credit")) location.credit = credit->is_null() ? "" : credit->string();
 }
 
 Json location_to_json(const Location& location) {

@@ -159,7 +159,7 @@ void merge_kfr(const Field& root, Draft& draft, Monitor& monitor) {
   }
 
   Location& location = draft.location;
-  draft.reset_shape();
+  draft.start_view();
   if (re) location.center.re = read_coordinate(*re);
   if (im) location.center.im = read_coordinate(*im);
   if (zoom) draft.set_zoom(read_zoom(*zoom));

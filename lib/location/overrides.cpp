@@ -23,7 +23,8 @@ Json two_parts(std::string_view flag, std::string_view typed, char separator, st
 Json size_json(std::string_view typed) {
   constexpr std::string_view kTimes = "\u00d7";
   std::string text = lower_case(typed);
-  if (const std::size_t at = text.find(kTimes); at != std::string::npos) text.replace(at, kTimes.size(), 1, 'x');
+  if (const std::size_t at = text.find(kTimes); at != std::string::npos)
+    text.replace(at, kTimes.size(), 1, 'x');
   return two_parts("--size", text, 'x', "width", "height", "WxH, such as 1920x1080");
 }
 

@@ -15,7 +15,7 @@ constexpr std::int64_t kDefaultIterations = 1000;
 constexpr double kDefaultPaletteSpan = 100;
 
 void start_whole_view(Draft& draft) {
-  draft.reset_shape();
+  draft.start_view();
   draft.location.center = {"-0.75", "0.0"};
   draft.set_zoom("1");
   // Its imaginary axis points down.

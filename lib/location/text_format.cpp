@@ -39,6 +39,14 @@ TextFormat format_by_content(std::string_view text, const std::string& name) {
   throw InputError(name + ": not a location in any known format: JSON, .kfr, .kfp, .map, .toml, PNG or EXR");
 }
 
+/// Text that was copied from a web page or a chat may still be in Markdown's fence. Lines keep their numbers.
+std::string without_fence(std::string text) {
+  constexpr std::string_view kFence = "```";
+  if (!text.starts_with(kFence)) return text;
+  text.erase(0, text.find('\n'));
+  return text.substr(0, text.rfind(kFence));
+}
+
 void merge_toml(const Field& root, Draft& draft, Monitor& monitor) {
   (is_fraktaler3(root) ? merge_fraktaler3 : merge_rust_fractal)(root, draft, monitor);
 }
@@ -55,7 +63,7 @@ std::optional<TextFormat> format_by_extension(std::string_view path) {
 
 void merge_text(std::string_view bytes, const std::string& name, std::optional<TextFormat> format,
                 Draft& draft, Monitor& monitor) {
-  const std::string text = decode_text(bytes, name, monitor);
+  const std::string text = without_fence(decode_text(bytes, name, monitor));
   if (trim(text).empty()) throw InputError(name + ": the file is empty");
   Json tree;
   const auto root = [&](Json parsed) { return Field(tree = std::move(parsed), name); };

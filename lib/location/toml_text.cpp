@@ -62,6 +62,11 @@ std::string with_numbers_quoted(std::string_view text, const std::string& name) 
   int brackets = 0;
   bool after_equals = false;
   while (!text.empty()) {
+    if (text.starts_with(kNoBreakSpace)) {
+      result += ' ';
+      text.remove_prefix(kNoBreakSpace.size());
+      continue;
+    }
     const char first = text[0];
     const bool quoted = first == '"' || first == '\'' || first == '#';
     const std::size_t number = after_equals && first != ' ' && first != '\t' ? number_size(text) : 0;

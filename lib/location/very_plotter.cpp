@@ -165,7 +165,7 @@ void merge_very_plotter(std::string_view url, Draft& draft, Monitor& monitor) {
   }
 
   Location& location = draft.location;
-  draft.reset_shape();
+  draft.start_view();
   location.center = {"-0.65", "0"};
   if (const auto x = root.find("centerX")) location.center.re = read_coordinate(*x);
   if (const auto y = root.find("centerY")) {

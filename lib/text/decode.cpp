@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <cstdint>
+#include <map>
 
 #include "base/limits.h"
 #include "fathom/error.h"
@@ -37,7 +38,7 @@ std::string to_utf8(std::string bytes, const char* encoding, std::string_view so
   iconv(converter, &in, &in_left, &out, &out_left);
   iconv_close(converter);
   if (in_left != 0) {
-    throw InputError(fmt::format("{}: not a text file: byte {} is not valid in UTF-8 or {}", source,
+    throw InputError(fmt::format("{}: not a text file: byte {} is not valid {}", source,
                                  bytes.size() - in_left, encoding));
   }
   text.resize(text.size() - out_left);
@@ -52,6 +53,23 @@ std::size_t valid_utf8_prefix(std::string_view text) {
     at += size;
   }
   return at;
+}
+
+/// Leaves what is valid as it is, since files get pasted together.
+std::string with_stray_bytes_as_windows_1252(std::string_view text, std::string_view source) {
+  constexpr std::string_view kUnassigned = "\x81\x8d\x8f\x90\x9d";
+  std::map<char, std::string> characters;
+  for (const char byte : kUnassigned) characters[byte] = "\ufffd";
+  std::string result;
+  while (true) {
+    const std::size_t valid = valid_utf8_prefix(text);
+    result += text.substr(0, valid);
+    if (valid == text.size()) return result;
+    std::string& character = characters[text[valid]];
+    if (character.empty()) character = to_utf8({text[valid]}, "WINDOWS-1252", source);
+    result += character;
+    text.remove_prefix(valid + 1);
+  }
 }
 
 std::string with_plain_line_ends(std::string_view text) {
@@ -99,7 +117,7 @@ std::string decode_text(std::string_view bytes, std::string_view source, Monitor
   std::string text = with_plain_line_ends(bytes);
   if (const std::size_t valid = valid_utf8_prefix(text); valid != text.size()) {
     const auto line = 1 + std::count(text.data(), text.data() + valid, '\n');
-    text = to_utf8(text, "WINDOWS-1252", source);
+    text = with_stray_bytes_as_windows_1252(text, source);
     monitor.warn(fmt::format("{}:{}: the text is not UTF-8; it was read as Windows-1252", source, line));
   }
   return text;

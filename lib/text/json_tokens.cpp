@@ -15,8 +15,6 @@ constexpr std::size_t kNone = std::string_view::npos;
 constexpr std::string_view kLeftQuote = "\u201c";
 constexpr std::string_view kRightQuote = "\u201d";
 
-bool starts_with_digit(std::string_view text) { return !text.empty() && text[0] >= '0' && text[0] <= '9'; }
-
 }  // namespace
 
 JsonTokens::JsonTokens(std::string_view text, std::string_view source)
@@ -138,7 +136,8 @@ void JsonTokens::scan_number() {
   // or has a decimal comma, which Decimal reports. In an array it would be the next number.
   while (in_object() && end < text_.size()) {
     const std::size_t next = text_[end] == ',' ? end + 1 : text_.find_first_not_of(" \t\r\n", end);
-    if (next == kNone || !starts_with_digit(text_.substr(next))) break;
+    const std::string_view sequel = text_[end] == ',' ? "0123456789" : "0123456789.eE+-";
+    if (next >= text_.size() || sequel.find(text_[next]) == kNone) break;
     end = number_end(next);
   }
   const std::size_t start = at_;

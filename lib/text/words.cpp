@@ -12,7 +12,6 @@ namespace fathom {
 namespace {
 
 constexpr std::string_view kWhiteSpace = " \t\n\r\v\f";
-constexpr std::string_view kNoBreakSpace = "\u00a0";
 constexpr std::size_t kLongestQuote = 60;
 
 std::size_t edit_distance(std::string_view a, std::string_view b) {

@@ -9,6 +9,8 @@
 
 namespace fathom {
 
+constexpr std::string_view kNoBreakSpace = "\u00a0";
+
 /// Without ASCII white space and no-break spaces at either end.
 std::string_view trim(std::string_view text);
 

@@ -81,8 +81,9 @@ TEST(Kfr, HasTheFormulaOfEachType) {
 }
 
 TEST(Kfr, ReadsWhatPeopleType) {
-  const Location location =
-      parsed("re:\u22120.123\r\n  456\r\n\r\nIM : +0.5\r\nZoom: 1.00E+014\r\nZoom: 2\r\nIterations: 1e6\r\n");
+  const Location location = parsed(
+      "re:\u22120.123\r\n  456\r\n\r\nIM : +0.5\r\nZoom: 1.00E+014\r\nZoom: 2\r\nIterations: \"1e6\"\r\nThe "
+      "end");
   EXPECT_EQ(location.center, (Coordinates{"-0.123456", "0.5"}));
   EXPECT_EQ(location.zoom, "1.00e14");
   EXPECT_EQ(location.iterations, 1'000'000);
@@ -132,7 +133,9 @@ TEST(Fraktaler3, DefaultsYieldToWhatWasStated) {
             std::tuple(1024, 625, 1024, 576));
   const Location merged =
       parsed(kF3, parsed(R"({"iterations": 5, "image": {"width": 8}, "formula": "celtic"})"));
-  EXPECT_EQ(std::tuple(*merged.iterations, merged.width, merged.formula[0]), std::tuple(5, 8, Step{}));
+  EXPECT_EQ(std::tuple(*merged.iterations, merged.width), std::tuple(5, 8));
+  EXPECT_TRUE(merged.formula[0].after.abs_re);
+  EXPECT_EQ(parsed(kF3, parsed(kKfr + "FractalType: 1")).formula[0], Step{}) << "another view's formula";
   EXPECT_EQ(parsed("[image]\nsubframes = 4", parsed(kKfr)).transform, parsed(kKfr).transform);
 }
 
@@ -141,7 +144,7 @@ TEST(Fraktaler3, KeepsEveryDigitHoweverItIsTyped) {
        {"\"-0.12345678901234567890123\"", "\"\"\"\\\n-0.1234567890\\\n  1234567890123\\\n\"\"\"",
         "\u22120.12345678901234567890123 # bare", "-0.1234567890\n1234567890123",
         "'-0.1234567890\n1234567890123'"}) {
-    const Location location = parsed(fmt::format("[location]\nreal = {}\nzoom = 1E+01000", typed));
+    const Location location = parsed(fmt::format("[location]\nreal\u00a0= {}\nzoom = 1E+01000", typed));
     EXPECT_EQ(location.center.re, "-0.12345678901234567890123") << typed;
     EXPECT_EQ(location.zoom, "1e1000");
   }

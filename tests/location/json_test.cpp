@@ -46,6 +46,8 @@ TEST(JsonLocation, IsTheSameAsPeopleTypeIt) {
                                "iterations": 1000000, "formula": [{"abs_re": true, "abs_im": true}]})")));
 }
 
+TEST(JsonLocation, MayBeInAMarkdownFence) { EXPECT_EQ(parsed("```json\n{\"zoom\": 7}\n```\n").zoom, "7"); }
+
 TEST(JsonLocation, MergesKeyByKey) {
   const Location first =
       parsed(R"({"center": {"re": 1, "im": 2}, "image": {"width": 5, "height": 6}, "iterations": 9,
@@ -134,7 +136,7 @@ TEST(Validate, HoldsAProgramsLocationToTheLimits) {
 TEST(Embedded, IsFoundUnderEachProgramsKey) {
   const auto read = [](const std::string& key, const std::string& text) {
     Monitor monitor;
-    Draft draft(parsed(R"({"julia": {"re": 1}})"));
+    Draft draft(parsed(R"({"center": {"re": 1}, "julia": {"re": 1}})"));
     merge_embedded({.width = 30, .height = 20, .text = {{key, text}}}, "image", draft, monitor);
     return draft.finish();
   };

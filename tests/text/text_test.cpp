@@ -34,7 +34,7 @@ TEST(Decode, GivesTheSameTextForEveryEncoding) {
 
 TEST(Decode, SaysWhenItGuessesOrFails) {
   Warnings warnings;
-  EXPECT_EQ(decode_text("\nZo\xeb \x96", "f", warnings), "\nZo\u00eb \u2013");
+  EXPECT_EQ(decode_text("\nZo\xeb \x96\x81\u00e9", "f", warnings), "\nZo\u00eb \u2013\ufffd\u00e9");
   EXPECT_TRUE(mentions(warnings.text, {"f:2", "Windows-1252"}));
   EXPECT_TRUE(mentions(refusal([&] {
                          decode_text(

@@ -1,0 +1,56 @@
+#include "exercise.h"
+
+#include <optional>
+#include <stdexcept>
+
+#include "fathom/error.h"
+#include "location/fraktaler3.h"
+#include "location/json_format.h"
+#include "location/kfr.h"
+#include "location/validate.h"
+#include "text/words.h"
+
+namespace fathom {
+namespace {
+
+void require(bool condition, const char* what) {
+  if (!condition) throw std::logic_error(what);
+}
+
+Location read(std::string_view bytes, std::optional<TextFormat> format) {
+  Monitor monitor;
+  Draft draft;
+  merge_text(bytes, "input", format, draft, monitor);
+  return draft.finish();
+}
+
+template <typename Work>
+auto unless_refused(Work work) -> std::optional<decltype(work())> {
+  try {
+    return work();
+  } catch (const InputError& error) {
+    require(printable(error.what()) == error.what(), "a message is not safe for a terminal");
+    return std::nullopt;
+  }
+}
+
+}  // namespace
+
+int exercise(TextFormat format, const std::uint8_t* data, std::size_t size) {
+  const std::string_view bytes(reinterpret_cast<const char*>(data), size);
+  unless_refused([&] { return read(bytes, std::nullopt); });
+  const auto location = unless_refused([&] { return read(bytes, format); });
+  if (!location) return 0;
+
+  validate(*location);
+  const std::string json = write_json(location_to_json(*location));
+  require(write_json(location_to_json(read(json, std::nullopt))) == json, "JSON does not round-trip");
+  for (const auto write : {write_kfr, write_fraktaler3}) {
+    Monitor monitor;
+    const auto text = unless_refused([&] { return write(*location, "output", monitor); });
+    if (text) require(read(*text, std::nullopt).center == location->center, "the centre has changed");
+  }
+  return 0;
+}
+
+}  // namespace fathom
