@@ -26,10 +26,14 @@ class Resampler {
   void fill(int top, int rows, Colors& colors) const;
 
  private:
-  /// A pixel's place on the map, apart from the view's depth and rotation.
-  struct Polar {
-    std::uint32_t angle;   // In turns, times 2^32.
-    std::uint32_t inward;  // In doublings from the unit radius, times 2^24.
+  /// Pixels are filtered in runs of this length along a row.
+  static constexpr int kRun = 64;
+  using Sums = std::array<Texel, kRun>;
+
+  /// One level of all the strips in view.
+  struct Level {
+    std::vector<const Texel*> rows;
+    float unit_row = 0;  // Where the unit radius lies among them.
   };
 
   /// The strips that provide some of the levels. The small middle of a frame spans many doublings, so it
@@ -41,21 +45,21 @@ class Resampler {
     std::map<int, StripPyramid> strips;
   };
 
-  void load(Tier& tier, Depth unit_depth, int base_strip);
-  Texel sample(int level, std::uint32_t x, std::uint32_t y, std::uint32_t share) const;
-  Texel filter(Polar pixel) const;
+  void load(Tier& tier, Depth unit_depth);
+  void add_level(int level, std::size_t first, int size, Sums& sums) const;
 
   int width_;
   int height_;
   StripLayout layout_;
   Painter painter_;
-  std::vector<Polar> pixels_;
+  // Each pixel's place on the map, apart from the view's depth and rotation.
+  std::vector<std::uint32_t> angles_;  // In turns, times 2^32.
+  std::vector<float> inward_;          // In doublings from the unit radius.
   std::array<Tier, 2> tiers_;
 
   // Of the current view.
-  std::vector<std::vector<const Texel*>> rows_;  // By level, and by row from a strip outside the view.
-  std::uint32_t angle_offset_ = 0;
-  std::uint32_t inward_offset_ = 0;
+  std::vector<Level> levels_;
+  std::uint32_t rotation_ = 0;
 };
 
 }  // namespace fathom

@@ -2,8 +2,6 @@
 
 #include <fmt/core.h>
 
-#include <optional>
-
 #include "base/checksum.h"
 #include "fathom/error.h"
 #include "io/image_info.h"
@@ -21,14 +19,18 @@ bool is_sealed(std::string_view text) { return text == sealed(text.substr(0, tex
 
 std::string line_of(const Stamp::Setting& setting) { return setting.name + ": " + setting.value; }
 
-// Nothing if the file is no image; empty text if it has no stamp.
-std::optional<std::string> stored_stamp(const std::filesystem::path& path) {
+// Reading from a pipe would block.
+bool is_file(const std::filesystem::path& path) {
   std::error_code absent;
-  if (!std::filesystem::is_regular_file(path, absent)) return std::nullopt;
+  return std::filesystem::is_regular_file(path, absent);
+}
+
+// Empty if there is none that can be read.
+std::string stored_stamp(const std::filesystem::path& path) {
   try {
     return read_image_info(path).text[std::string(Stamp::kKey)];
   } catch (const InputError&) {
-    return std::nullopt;
+    return {};
   }
 }
 
@@ -41,14 +43,15 @@ std::string Stamp::text(int frame) const {
 }
 
 bool Stamp::is_finished(const std::filesystem::path& path, int frame) const {
-  return stored_stamp(path) == text(frame) && image_is_whole(path);
+  return is_file(path) && stored_stamp(path) == text(frame) && image_is_whole(path);
 }
 
 std::string Stamp::conflict(const std::filesystem::path& path) const {
-  const std::optional<std::string> stored = stored_stamp(path);
-  if (!stored) return {};
-  if (stored->empty()) return image_is_whole(path) ? "it is not a frame of a zoom" : "";
-  return is_sealed(*stored) ? difference(*stored) : "";
+  if (!is_file(path)) return {};
+  const std::string stored = stored_stamp(path);
+  if (stored.empty())
+    return image_is_whole(path) ? "it is not a frame of a zoom by this version of fathom" : "";
+  return is_sealed(stored) ? difference(stored) : "";
 }
 
 std::string Stamp::difference(std::string_view stored) const {

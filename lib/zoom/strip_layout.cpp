@@ -12,16 +12,18 @@ namespace {
 
 constexpr double kTurn = 2 * std::numbers::pi;
 constexpr int kMinLevels = 4;
+// As a share of the way to the corners. Stopping short of them saves a third of the texels.
+constexpr double kSharpRadius = 0.8;
 
 }  // namespace
 
 StripLayout StripLayout::for_image(int width, int height) {
-  const double corner = std::hypot(width, height) / 2;
+  const double radius = kSharpRadius * std::hypot(width, height) / 2;
   // The coarsest level keeps at least 8 rows, so that rounding up costs little.
-  const int levels = std::max(kMinLevels, std::ilogb(corner * std::numbers::ln2) - 2);
+  const int levels = std::max(kMinLevels, std::ilogb(radius * std::numbers::ln2) - 2);
   const int unit = 1 << (levels - 1);
   const auto round_up = [&](double side) { return static_cast<int>(std::ceil(side / unit)) * unit; };
-  return {round_up(corner * kTurn), round_up(corner * std::numbers::ln2), levels};
+  return {round_up(radius * kTurn), round_up(radius * std::numbers::ln2), levels};
 }
 
 double StripLayout::unit_radius() const { return width / kTurn; }

@@ -12,7 +12,7 @@ struct StripLayout {
   /// Both sides can be halved this many times less one.
   int levels = 1;
 
-  /// The smallest strips whose texels are nowhere larger than the pixels of such an image.
+  /// Strips whose texels are smaller than the pixels of such an image, except near its corners.
   static StripLayout for_image(int width, int height);
 
   /// The distance from the image's centre, in pixels, at which a texel is one pixel wide.

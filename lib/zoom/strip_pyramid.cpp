@@ -14,16 +14,23 @@ Texel quantize(float linear) {
 }  // namespace
 
 StripPyramid::StripPyramid(const StripLayout& layout) : layout_(layout), levels_(layout.levels) {
-  levels_[0].resize(stride(0) * layout.height);
+  allocate(0);
+}
+
+void StripPyramid::allocate(int level) {
+  const StripLayout layout = layout_.halved(level);
+  levels_[level].resize(column(layout.width - 1 + kSlab, layout.height));
 }
 
 template <class TexelAt>
 void StripPyramid::fill_row(int level, int y, const TexelAt& texel_at) {
-  const int width = layout_.width >> level;
-  Texel* out = &levels_[level][stride(level) * y];
-  for (int x = 0; x < width; ++x) out[x + 1] = texel_at(x);
-  out[0] = out[width];
-  out[width + 1] = out[1];
+  const StripLayout layout = layout_.halved(level);
+  for (int left = 0; left < layout.width; left += kSlab) {
+    Texel* out = &levels_[level][y * kStride + column(left, layout.height)];
+    const int size = std::min(kSlab, layout.width - left);
+    for (int x = 0; x < size; ++x) out[x] = texel_at(left + x);
+    out[size] = texel_at(left + size < layout.width ? left + size : 0);
+  }
 }
 
 void StripPyramid::set_rows(int top, int rows, const Colors& colors) {
@@ -39,12 +46,12 @@ void StripPyramid::set_rows(int top, int rows, const Colors& colors) {
 void StripPyramid::reduce(int first, int last) {
   for (int level = 1; level <= last; ++level) {
     const int height = layout_.height >> level;
-    levels_[level].resize(stride(level) * height);
+    allocate(level);
     for (int y = 0; y < height; ++y) {
-      const Texel* upper = row(level - 1, 2 * y) + 1;
-      const Texel* lower = row(level - 1, 2 * y + 1) + 1;
+      const Texel* finer = row(level - 1, 2 * y);
       fill_row(level, y, [&](int x) {
-        const Texel sum = upper[2 * x] + upper[2 * x + 1] + lower[2 * x] + lower[2 * x + 1];
+        const Texel* corner = finer + column(2 * x, 2 * height);
+        const Texel sum = corner[0] + corner[1] + corner[kStride] + corner[kStride + 1];
         return (sum + 2 * kOnes) >> 2 & kTexelMax * kOnes;
       });
     }

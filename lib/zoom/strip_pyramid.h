@@ -26,11 +26,19 @@ class StripPyramid {
   /// Once all rows are set: makes the levels from `first` to `last`, and keeps only those.
   void reduce(int first, int last);
 
-  /// Column x is at index x + 1, and both ends have a copy of the other, to close the circle.
-  const Texel* row(int level, int y) const { return &levels_[level][stride(level) * y]; }
+  /// Texel x is at row(level, y) + column(x, the level's height), and has texel x + 1 after it, also where
+  /// the circle closes.
+  const Texel* row(int level, int y) const { return &levels_[level][static_cast<std::size_t>(y) * kStride]; }
+  static int column(int x, int height) { return (x >> kSlabBits) * (height * kStride) + (x & (kSlab - 1)); }
 
  private:
-  std::size_t stride(int level) const { return (layout_.width >> level) + 2; }
+  // A frame's rows cross a strip in all directions. So it is stored in narrow slabs, in which a page of
+  // memory holds a patch, and not a sliver of one row.
+  static constexpr int kSlabBits = 4;
+  static constexpr int kSlab = 1 << kSlabBits;
+  static constexpr int kStride = kSlab + 1;
+
+  void allocate(int level);
   template <class TexelAt>
   void fill_row(int level, int y, const TexelAt& texel_at);
 
