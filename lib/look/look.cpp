@@ -17,7 +17,7 @@ const Look& look_of(const Location& location) {
 }
 
 Extras extras_for(const Look& look) {
-  return {.stripe = look.stripes != 0 || look.stripe_hue != 0,
+  return {.stripe = look.stripes != 0 || look.stripe_hue != 0 || look.stripe_relief != 0,
           .interior = look.interior.glow.has_value() || look.interior.period_tint != 0};
 }
 

@@ -28,7 +28,7 @@ constexpr Color rgb(std::uint32_t code) {
 
 struct Stop {
   double at = 0;  ///< In [0, 1], and never less than the stop before. The last blends into the first.
-  Color color;
+  Color color = {};
 
   bool operator==(const Stop&) const = default;
 };
@@ -78,9 +78,19 @@ struct Light {
 struct Filaments {
   double strength = 0;
   double width = 1;  ///< In pixels.
-  Color color;
+  Color color = {};
+  bool fit = true;  ///< Eases off in a dense view, where the boundary runs through every pixel.
 
   bool operator==(const Filaments&) const = default;
+};
+
+/// A colour that takes over away from the boundary, at distances that are fitted to the view.
+struct Ground {
+  double strength = 0;
+  double margin = 0;  ///< It comes no nearer to the boundary than this, in image heights.
+  Color color = {};
+
+  bool operator==(const Ground&) const = default;
 };
 
 /// Kalles Fraktaler's slope shading.
@@ -93,10 +103,10 @@ struct Slopes {
 };
 
 struct Interior {
-  Color color;
-  std::optional<Color> glow;  ///< The colour at the edge, fading with the interior distance.
-  double glow_width = 0.02;   ///< In image heights.
-  double period_tint = 0;     ///< How much of a palette colour, picked by the period, is mixed in.
+  Color color = {};
+  std::optional<Color> glow = {};  ///< The colour at the edge, fading with the interior distance.
+  double glow_width = 0.02;        ///< In image heights.
+  double period_tint = 0;          ///< How much of a palette colour, picked by the period, is mixed in.
 
   bool operator==(const Interior&) const = default;
 };
@@ -104,28 +114,32 @@ struct Interior {
 /// As constructed, a look has no effect switched on and no palette; start from named_looks() for more.
 /// The place in the palette is t / cycle + offset, plus the three hues.
 struct Look {
-  Palette palette;
+  Palette palette = {};
   Blend blend = Blend::kOklab;
   Transfer transfer = Transfer::kFit;
-  std::optional<double> cycle;  ///< When empty, the view goes round the palette `repeats` times.
+  std::optional<double> cycle = {};  ///< When empty, the view goes round the palette `repeats` times.
   double repeats = 1;
   double offset = 0;
   double count_offset = 0;  ///< Added to the smooth count; Kalles Fraktaler's is 1 less than ours.
   bool flat = false;        ///< Drops the count's fraction.
 
-  double angle_hue = 0;   ///< Trips round the palette per turn of arg z.
-  double normal_hue = 0;  ///< Likewise for the normal's angle.
-  double stripe_hue = 0;  ///< Likewise for the stripe average's range.
-  double stripes = 0;     ///< How much the stripe average changes the brightness.
-  double binary = 0;      ///< How much binary decomposition darkens.
+  double angle_hue = 0;      ///< Trips round the palette per turn of arg z.
+  double normal_hue = 0;     ///< Likewise for the normal's angle.
+  double stripe_hue = 0;     ///< Likewise for the stripe average's range.
+  double stripes = 0;        ///< How much the stripe average changes the brightness.
+  double stripe_relief = 0;  ///< How much it pleats the lit surface.
+  double binary = 0;         ///< How much binary decomposition darkens.
 
-  std::vector<Light> lights;  ///< With none, the palette's colours are used as they are.
+  std::vector<Light> lights = {};  ///< With none, the palette's colours are used as they are.
   double ambient = 0.3;
-  double relief = 1;  ///< The slope of the lit surface.
+  double relief = 1;    ///< The slope of the lit surface.
+  double ripples = 0;   ///< The slope of waves on it, one for each iteration.
+  double metallic = 0;  ///< How much highlights take the surface's colour.
 
-  Filaments filaments;
-  Slopes slopes;
-  Interior interior;
+  Ground ground = {};
+  Filaments filaments = {};
+  Slopes slopes = {};
+  Interior interior = {};
 
   bool operator==(const Look&) const = default;
 };

@@ -36,6 +36,14 @@ void settings(Filaments& filaments, Visitor& visit) {
   visit("strength", filaments.strength, 0, 1);
   visit("width", filaments.width, 1e-6, 1e6);
   visit("color", filaments.color);
+  visit("fit", filaments.fit);
+}
+
+template <typename Visitor>
+void settings(Ground& ground, Visitor& visit) {
+  visit("strength", ground.strength, 0, 1);
+  visit("margin", ground.margin, 0, 100);
+  visit("color", ground.color);
 }
 
 template <typename Visitor>
@@ -67,10 +75,14 @@ void settings(Look& look, Visitor& visit) {
   visit("normal_hue", look.normal_hue, -1000, 1000);
   visit("stripe_hue", look.stripe_hue, -1000, 1000);
   visit("stripes", look.stripes, -10, 10);
+  visit("stripe_relief", look.stripe_relief, -10, 10);
   visit("binary", look.binary, 0, 1);
   visit("lights", look.lights);
   visit("ambient", look.ambient, 0, 100);
   visit("relief", look.relief, -100, 100);
+  visit("ripples", look.ripples, -100, 100);
+  visit("metallic", look.metallic, 0, 1);
+  visit.object("ground", look.ground);
   visit.object("filaments", look.filaments);
   visit.object("slopes", look.slopes);
   visit.object("interior", look.interior);

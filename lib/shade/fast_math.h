@@ -19,6 +19,12 @@ inline float smoothstep(float x) {
   return t * t * (3 - 2 * t);
 }
 
+/// One channel of a colour under more or less light; `hue` is its share of the colour's largest. Shade
+/// is lit by light that has bounced, and so is deeper in hue: without that, dim yellow looks like mud.
+inline float dim(float channel, float hue, float light) {
+  return channel * light * mix(0.4F + 0.6F * hue, 1, at_most(light, 1));
+}
+
 /// A stored file may hold anything, NaN included; these bring its values into a range that is safe.
 inline float usable_fraction(float fraction) { return at_most(at_least(fraction, -64), 64); }
 inline float usable_distance(float x, float y) {
@@ -35,6 +41,25 @@ inline float fast_log2(float x) {
   const float r = (m - 1) / (m + 1);
   const float r2 = r * r;
   return static_cast<float>(exponent) + r * (2.88539008F + r2 * (0.96158786F + r2 * 0.59579651F));
+}
+
+/// Within 5 parts in a million, for x from -126 to 126.
+inline float fast_exp2(float x) {
+  const auto whole = static_cast<std::int32_t>(x + 127.5F);  // With a float's exponent bias.
+  const float f = x - static_cast<float>(whole - 127);
+  const float power = 1 + f * (0.69312419F + f * (0.24022349F + f * (0.05590642F + f * 0.00966637F)));
+  return power * std::bit_cast<float>(whole << 23);
+}
+
+/// The angle of (x, y) in turns, from -1/2 to 1/2, within 2e-5.
+inline float fast_turns(float y, float x) {
+  const float across = std::abs(x);
+  const float up = std::abs(y);
+  const float r = (up - across) / at_least(up + across, 1e-30F);
+  const float r2 = r * r;
+  const float acute =
+      0.125F + r * (0.15902983F + r2 * (-0.05111658F + r2 * (0.02327877F - r2 * 0.00620492F)));
+  return std::copysign(x < 0 ? 0.5F - acute : acute, y);
 }
 
 }  // namespace fathom

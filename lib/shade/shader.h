@@ -7,6 +7,8 @@
 #include "shade/colors.h"
 #include "shade/fit.h"
 #include "shade/gradient.h"
+#include "shade/lighting.h"
+#include "shade/run.h"
 #include "shade/transfer.h"
 
 namespace fathom {
@@ -24,20 +26,33 @@ class Shader {
   void shade(const Samples& samples, std::size_t first, std::size_t size, Colors& colors) const;
 
  private:
-  struct Run;
-
   void pick_colors(Run& run) const;
   void draw_patterns(Run& run) const;
-  void light(Run& run) const;
+  void lay_ground(Run& run) const;
   void draw_filaments(Run& run) const;
-  void shade_slopes(Run& run) const;
   void fill_interior(Run& run) const;
+
+  // How near the view's samples are to the set.
+  struct Density {
+    explicit Density(const ColorFit& fit);
+
+    float share_near;  // Of samples within a pixel of it.
+    float nearest;     // These three are log2 of distances, with the extremes left out.
+    float near;
+    float far;
+  };
 
   const Look& look_;
   int width_;
   int height_;
   Gradient gradient_;
+  Lighting lighting_;
   TransferCurve transfer_;
+  Density density_;
+  Linear ground_;
+  Linear ink_;
+  Linear interior_;
+  Linear glow_;
 };
 
 }  // namespace fathom

@@ -8,9 +8,19 @@
 namespace fathom {
 namespace {
 
-constexpr int kSteps = 256;
+constexpr int kSteps = 1024;
 constexpr std::size_t kLast = ColorFit::kQuantiles - 1;
 constexpr double kDistanceCap = 1024;
+
+using Knots = std::array<double, ColorFit::kQuantiles>;
+
+// A survey's noise would put kinks in the curve, which the eye sees as rings.
+void smooth(Knots& knots) {
+  for (int pass = 0; pass < 3; ++pass) {
+    const Knots old = knots;
+    for (std::size_t k = 1; k + 1 < kLast; ++k) knots[k] = (old[k - 1] + 2 * old[k] + old[k + 1]) / 4;
+  }
+}
 
 }  // namespace
 
@@ -25,8 +35,12 @@ TransferCurve::TransferCurve(const Look& look, const ColorFit& fit, int image_wi
   if (fitted) tabulate(fit);
   if (look.cycle) {
     scale_ = 1 / *look.cycle;
-  } else if (fitted) {
+  } else if (transfer_ == Transfer::kHistogram) {
     scale_ = look.repeats;
+  } else if (transfer_ == Transfer::kFit) {
+    // A view that spans few iterations is mostly open space, where many colours look garish.
+    const double spread = std::log2(1 + std::max(fit.counts[kLast - 2] - lowest_, 0.0));
+    scale_ = look.repeats * std::clamp(spread / 10, 0.42, 1.0);
   } else {
     const double low = value(fit.counts.front(), std::exp2(fit.log2_distances.back()));
     const double high = value(fit.counts[kLast - 2], std::exp2(fit.log2_distances[2]));
@@ -35,31 +49,42 @@ TransferCurve::TransferCurve(const Look& look, const ColorFit& fit, int image_wi
   }
 }
 
+// The fitted curve is half histogram, which spends colours where most pixels are, and half logarithm,
+// which keeps them moving through the few that are far deeper.
 void TransferCurve::tabulate(const ColorFit& fit) {
-  inverse_unit_ = 1 / std::max((fit.counts[kLast / 4] - lowest_) / 2, 0.01);
-  std::array<double, ColorFit::kQuantiles> knots = {};
+  const double histogram = transfer_ == Transfer::kHistogram ? 1 : 0.5;
+  inverse_unit_ = 1 / std::max(fit.counts[kLast / 2] - lowest_, 1e-3);
+  Knots knots = {};
   for (std::size_t k = 0; k <= kLast; ++k) {
     knots[k] = std::log2(1 + std::max(fit.counts[k] - lowest_, 0.0) * inverse_unit_);
   }
-  const double top = std::max(knots[kLast - 1], 1.0);
+  rise_per_octave_ = static_cast<float>((1 - histogram) / std::max(knots[kLast - 2], 1.0));
+  if (transfer_ == Transfer::kFit) smooth(knots);
+
+  const double top = std::max(knots[kLast], 1.0);
   steps_per_octave_ = static_cast<float>(kSteps / top);
-  table_.resize(kSteps + 1);
-  std::size_t passed = 1;
-  for (int k = 0; k <= kSteps; ++k) {
-    const double place = top * k / kSteps;
-    while (passed < kLast && knots[passed] < place) ++passed;
-    const double within = (place - knots[passed - 1]) / std::max(knots[passed] - knots[passed - 1], 1e-9);
-    const double share = (static_cast<double>(passed - 1) + std::min(within, 1.0)) / kLast;
-    table_[k] = static_cast<float>(transfer_ == Transfer::kHistogram ? share : (share + place / top) / 2);
+  shares_.resize(kSteps + 2);
+  std::size_t next = 1;
+  for (std::size_t k = 0; k < shares_.size(); ++k) {
+    const double octaves = top * static_cast<double>(k) / kSteps;
+    while (next < kLast && knots[next] < octaves) ++next;
+    const double within = (octaves - knots[next - 1]) / std::max(knots[next] - knots[next - 1], 1e-9);
+    shares_[k] =
+        static_cast<float>(histogram * (static_cast<double>(next - 1) + std::min(within, 1.0)) / kLast);
   }
 }
 
 void TransferCurve::look_up(std::span<double> counts) const {
   for (double& count : counts) {
     const auto above = static_cast<float>((count - lowest_) * inverse_unit_);
-    const float place = fast_log2(1 + at_least(above, 0)) * steps_per_octave_;
-    const int index = std::min(static_cast<int>(place), kSteps - 1);
-    count = mix(table_[index], table_[index + 1], place - static_cast<float>(index));
+    count = std::copysign(fast_log2(1 + std::abs(above)), above);
+  }
+  for (double& count : counts) {
+    const auto octaves = static_cast<float>(count);
+    const float place = at_most(at_least(octaves * steps_per_octave_, 0), kSteps);
+    const int index = static_cast<int>(place);
+    count = mix(shares_[index], shares_[index + 1], place - static_cast<float>(index)) +
+            octaves * rise_per_octave_;
   }
 }
 
@@ -92,7 +117,7 @@ double TransferCurve::value(double count, double distance) const {
 }
 
 void TransferCurve::apply(std::span<double> counts, const float* distances) const {
-  if (table_.empty()) {
+  if (shares_.empty()) {
     for (std::size_t k = 0; k < counts.size(); ++k) counts[k] = value(counts[k], distances[k]);
   } else {
     look_up(counts);

@@ -28,10 +28,11 @@ class TransferCurve {
   double range_;
   double scale_ = 1;
   double offset_;
-  // The fitted transfers, over log2(1 + (count - lowest) / unit).
+  // The fitted transfers work on octaves, log2(1 + (count - lowest) / unit).
   double inverse_unit_ = 1;
   float steps_per_octave_ = 1;
-  std::vector<float> table_;
+  float rise_per_octave_ = 0;
+  std::vector<float> shares_;
 };
 
 }  // namespace fathom
