@@ -2,12 +2,12 @@
 
 #include <png.h>
 
+#include <algorithm>
 #include <csetjmp>
 #include <new>
 #include <span>
 #include <string>
 
-#include "base/limits.h"
 #include "fathom/error.h"
 
 namespace fathom {
@@ -43,11 +43,12 @@ class PngReader {
     if (setjmp(png_jmpbuf(png_)) != 0) return false;  // NOLINT(cert-err52-cpp): libpng's only way.
     png_set_read_fn(png_, this, on_read);
     // By default, libpng drops text that is long or damaged with only a warning.
-    png_set_chunk_malloc_max(png_, limits::kFileBytes);
+    png_set_chunk_malloc_max(png_, std::max(file_.size(), kMaxInflatedText));
     png_set_chunk_cache_max(png_, kMaxTextChunks);
     png_set_crc_action(png_, PNG_CRC_ERROR_QUIT, PNG_CRC_ERROR_QUIT);
     if (!decode) {
       png_set_keep_unknown_chunks(png_, PNG_HANDLE_CHUNK_NEVER, reinterpret_cast<png_const_bytep>("IDAT"), 1);
+      png_set_read_user_chunk_fn(png_, nullptr, [](png_structp, png_unknown_chunkp) { return 1; });
     }
     png_read_info(png_, info_);
     if (decode) {
@@ -79,6 +80,7 @@ class PngReader {
   static void on_warning(png_structp /*png*/, png_const_charp /*message*/) {}
 
   static constexpr png_uint_32 kMaxTextChunks = 64;
+  static constexpr std::uint64_t kMaxInflatedText = std::uint64_t{8} << 20;
 
   const InputFile& file_;
   std::uint64_t offset_ = 0;

@@ -1,0 +1,257 @@
+#include <ImfChannelList.h>
+#include <ImfFrameBuffer.h>
+#include <ImfHeader.h>
+#include <ImfInputFile.h>
+#include <fcntl.h>
+#include <png.h>
+#include <sys/stat.h>
+#include <zlib.h>
+
+#include <csignal>
+#include <random>
+
+#include "base/channels.h"
+#include "io/exr_reader.h"
+#include "io/image_writer.h"
+#include "support/files.h"
+#include "support/messages.h"
+
+namespace fathom {
+namespace {
+
+namespace fs = std::filesystem;
+
+class Files : public testing::Test {
+ protected:
+  void replace(const std::string& path, std::string_view text) {
+    OutputFile file(path, monitor);
+    file.write(text);
+    file.commit();
+  }
+
+  TempFolder folder;
+  Monitor monitor;
+};
+
+TEST_F(Files, AnOutputAppearsOnlyOnCommit) {
+  save_bytes(folder / "a", "old");
+  fs::permissions(folder / "a", fs::perms{0640});
+  OutputFile(folder / "a", monitor).write("abandoned");
+  EXPECT_EQ(file_bytes(folder / "a"), "old");
+  EXPECT_EQ(folder.entries(), 1);
+
+  replace(folder / "a", "new");
+  EXPECT_EQ(file_bytes(folder / "a"), "new");
+  EXPECT_EQ(fs::status(folder / "a").permissions(), fs::perms{0640});
+  EXPECT_EQ(folder.entries(), 1);
+}
+
+TEST_F(Files, LinksAreFollowedEvenToNothing) {
+  fs::create_symlink("target", folder / "link");
+  for (const char* text : {"created", "replaced"}) {
+    replace(folder / "link", text);
+    EXPECT_TRUE(fs::is_symlink(folder / "link"));
+    EXPECT_EQ(file_bytes(folder / "target"), text);
+  }
+  EXPECT_TRUE(same_output(folder / "link", folder / "./target"));
+  EXPECT_FALSE(same_output(folder / "link", folder / "other"));
+  const std::string input = folder / "target";
+  EXPECT_TRUE(mentions(refusal([&] { refuse_to_replace(folder / "link", {&input, 1}); }), {"would replace"}));
+}
+
+TEST_F(Files, BadPathsAreRefusedOnOpening) {
+  fs::create_symlink("loop", folder / "loop");
+  EXPECT_TRUE(mentions(refusal([&] { replace(folder / "missing/a", ""); }), {"folder does not exist"}));
+  EXPECT_TRUE(mentions(refusal([&] { replace(folder / ".", ""); }), {"directory"}));
+  EXPECT_TRUE(mentions(refusal([&] { replace(folder / "loop", ""); }), {"symbolic links"}));
+  EXPECT_TRUE(mentions(refusal([&] { replace(folder / std::string(300, 'a'), ""); }), {"too long"}));
+  replace(folder / std::string(255, 'a'), "the longest name");
+}
+
+TEST_F(Files, APipeGetsSpooledDataInOrderAndReportsALostReader) {
+  ASSERT_EQ(mkfifo((folder / "pipe").c_str(), 0600), 0);
+  Descriptor reader(open((folder / "pipe").c_str(), O_RDONLY | O_NONBLOCK));
+  OutputFile spooled(folder / "pipe", monitor);
+  spooled.make_seekable();
+  spooled.write("..cd");
+  spooled.write_at(0, std::as_bytes(std::span("ab", 2)));
+  spooled.write("e");
+  spooled.commit();
+  std::string received(5, ' ');
+  EXPECT_EQ(read(reader.get(), received.data(), received.size()), 5);
+  EXPECT_EQ(received, "abcde");
+
+  std::signal(SIGPIPE, SIG_IGN);
+  OutputFile direct(folder / "pipe", monitor);
+  reader = Descriptor();
+  EXPECT_THROW(direct.write("lost"), Error);
+}
+
+TEST_F(Files, WaitingForAPipesReaderCanBeCancelled) {
+  struct : Monitor {
+    bool cancelled() override { return true; }
+  } impatient;
+  ASSERT_EQ(mkfifo((folder / "pipe").c_str(), 0600), 0);
+  EXPECT_THROW(OutputFile(folder / "pipe", impatient), Cancelled);
+}
+
+// Images of an odd size, whose upper rows are smooth and whose lower ones are noise that cannot shrink.
+class Images : public Files {
+ protected:
+  static constexpr int kWidth = 37;
+  static constexpr int kHeight = 35;
+  static constexpr std::size_t kSize = std::size_t{kWidth} * kHeight;
+
+  Images() {
+    resize(samples, kSize, {});
+    resize(colors, kSize);
+    std::mt19937 random(1);
+    for (std::size_t k = 0; k < kSize; ++k) {
+      const bool noisy = k >= std::size_t{kStripRows} * kWidth;
+      samples.count[k] = noisy ? random() >> 1 : k;
+      samples.fraction[k] = noisy ? std::bit_cast<float>(static_cast<std::uint32_t>(random() >> 2)) : 0.5F;
+      for (auto& plane : colors) {
+        bytes.push_back(noisy ? random() % 256 : k % 256);
+        plane[k] = static_cast<float>(linear_from_srgb(bytes.back() / 255.0));
+      }
+    }
+    samples.count[1] = Samples::kInside;
+    samples.count[2] = Samples::kUndecided;
+  }
+
+  template <typename Start, typename Settings>
+  std::string write(Start start, const Settings& settings, const ImageText& text = {{"key", "välue"}}) {
+    OutputFile file(folder / "image", monitor);
+    const auto writer = start(file, {ImageFormat::kPng, kWidth, kHeight, text}, settings);
+    EncodedStrip encoded;
+    for (int top = 0; top < kHeight; top += kStripRows) {
+      const std::size_t first = static_cast<std::size_t>(top) * kWidth;
+      writer->encode({samples, colors, first, top, std::min(kStripRows, kHeight - top)}, encoded);
+      writer->append(encoded);
+    }
+    writer->finish();
+    file.commit();
+    return folder / "image";
+  }
+
+  template <typename Value>
+  static std::vector<Value> channel(const std::string& path, const char* name) {
+    Imf::InputFile file(path.c_str());
+    std::vector<Value> values(kSize);
+    Imf::FrameBuffer buffer;
+    const auto type = std::is_same_v<Value, float> ? Imf::FLOAT : Imf::UINT;
+    buffer.insert(name, Imf::Slice::Make(type, values.data(), file.header().dataWindow()));
+    file.setFrameBuffer(buffer);
+    file.readPixels(0, kHeight - 1);
+    return values;
+  }
+
+  Samples samples;
+  Colors colors;
+  std::vector<std::uint8_t> bytes;
+};
+
+TEST_F(Images, LibpngReadsBackEveryByteAtBothDepths) {
+  for (const int depth : {8, 16}) {
+    const std::string path = write(png_writer, depth);
+    png_image image = {};
+    image.version = PNG_IMAGE_VERSION;
+    ASSERT_NE(png_image_begin_read_from_file(&image, path.c_str()), 0) << image.message;
+    EXPECT_EQ(image.format, depth == 8 ? PNG_FORMAT_RGB : PNG_FORMAT_LINEAR_RGB);
+    EXPECT_EQ(image.flags & PNG_IMAGE_FLAG_COLORSPACE_NOT_sRGB, 0);
+    image.format = PNG_FORMAT_RGB;
+    std::vector<std::uint8_t> decoded(3 * kSize);
+    ASSERT_NE(png_image_finish_read(&image, nullptr, decoded.data(), 0, nullptr), 0) << image.message;
+    EXPECT_EQ(image.warning_or_error, 0) << image.message;
+    EXPECT_EQ(decoded, bytes);
+  }
+}
+
+TEST_F(Images, OpenExrReadsBackEveryValue) {
+  for (const auto compression : {ExrCompression::kNone, ExrCompression::kZip}) {
+    for (const auto more : {kNoChannels, kRgbChannels}) {
+      const std::string path =
+          write(exr_writer, ExrSettings{compression, kCountChannel | kFractionChannel | more, 99});
+      const auto counts = channel<std::uint32_t>(path, "N");
+      for (std::size_t k = 0; k < kSize; ++k) {
+        ASSERT_EQ(counts[k], samples.count[k] < 0 ? UINT32_MAX : samples.count[k] + 1024);
+      }
+      EXPECT_EQ(channel<float>(path, "NF"), samples.fraction);
+      EXPECT_EQ(channel<float>(path, "G") == colors[1], more == kRgbChannels);
+    }
+  }
+}
+
+TEST_F(Images, CountsBeyond32BitsTakeTwoWords) {
+  constexpr std::int64_t kLimit = std::int64_t{1} << 40;
+  samples.count[0] = (std::int64_t{5} << 32) - 1025;  // Its low word alone looks like the interior's.
+  const std::string path = write(exr_writer, ExrSettings{.iterations = kLimit});
+  EXPECT_EQ(channel<std::uint32_t>(path, "N0")[0], UINT32_MAX);
+  EXPECT_EQ(channel<std::uint32_t>(path, "N1")[0], 4);
+  EXPECT_EQ(channel<std::uint32_t>(path, "N1")[1], UINT32_MAX);
+
+  const InputFile file(path);
+  ExrReader reader(file);
+  EXPECT_EQ(reader.iterations(), kLimit);
+  Samples read;
+  resize(read, kSize, {});
+  reader.read(0, kHeight, read, colors);
+  samples.count[2] = Samples::kInside;
+  EXPECT_EQ(read.count, samples.count);
+}
+
+TEST_F(Images, EveryTruncationIsFound) {
+  for (const std::string& whole :
+       {file_bytes(write(png_writer, 8)), file_bytes(write(exr_writer, ExrSettings{})),
+        file_bytes(write(exr_writer, ExrSettings{.compression = ExrCompression::kNone, .iterations = 1}))}) {
+    const ImageInfo info = read_image_info(whole, "whole");
+    EXPECT_EQ(info.width, kWidth);
+    EXPECT_EQ(info.height, kHeight);
+    EXPECT_EQ(info.text.at("key"), "välue");
+    for (std::size_t cut = 1; cut + 8 < whole.size(); cut += 1 + whole.size() / 150) {
+      EXPECT_TRUE(mentions(
+          refusal([&] { read_image_info(std::string_view(whole).substr(0, whole.size() - cut), "cut"); }),
+          {"cut: the file is cut short"}))
+          << cut << " of " << whole.size();
+    }
+  }
+}
+
+TEST_F(Images, DamagedPixelsAreFound) {
+  for (std::string image : {file_bytes(write(png_writer, 8)), file_bytes(write(exr_writer, ExrSettings{}))}) {
+    save_bytes(folder / "copy", image);
+    EXPECT_TRUE(image_is_whole(folder / "copy"));
+    image[image.size() / 2] ^= 0x10;
+    save_bytes(folder / "copy", image);
+    EXPECT_FALSE(image_is_whole(folder / "copy"));
+  }
+  EXPECT_FALSE(image_is_whole(folder / "missing"));
+}
+
+TEST_F(Images, TextAfterThePixelsIsRead) {
+  std::string image = file_bytes(write(png_writer, 8));
+  const std::string body("tEXtComment\0Zoom: 1", 19);
+  const std::uint32_t crc = htobe32(crc32(0, reinterpret_cast<const Bytef*>(body.data()), body.size()));
+  image.insert(image.size() - 12,
+               std::string("\0\0\0\x0f", 4).append(body).append(reinterpret_cast<const char*>(&crc), 4));
+  EXPECT_EQ(read_image_info(image, "late").text.at("Comment"), "Zoom: 1");
+}
+
+TEST_F(Images, ANewerVersionOrAnAbsurdSizeIsRefused) {
+  const std::string newer = write(png_writer, 8, {{"fathom_version", "2"}});
+  EXPECT_TRUE(mentions(refusal([&] { read_image_info(newer); }), {"newer fathom"}));
+
+  std::string image = file_bytes(write(exr_writer, ExrSettings{}));
+  const std::size_t window = image.find("box2i") + 10;
+  image[window + 15] = 0x7f;  // The top byte of the last row's number.
+  EXPECT_TRUE(mentions(refusal([&] { read_image_info(image, "tall"); }), {"dataWindow"}));
+}
+
+TEST(Channels, ListsReadBackAndUnknownWordsAreNamed) {
+  EXPECT_EQ(parse_channels("RAW, rgb"), kRawChannels | kRgbChannels);
+  EXPECT_EQ(to_text(parse_channels("period,de,n")), "n,de,period");
+  EXPECT_TRUE(mentions(refusal([] { parse_channels("n,alpha"); }), {"\"alpha\""}));
+}
+
+}  // namespace
+}  // namespace fathom
