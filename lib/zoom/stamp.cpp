@@ -49,9 +49,10 @@ bool Stamp::is_finished(const std::filesystem::path& path, int frame) const {
 std::string Stamp::conflict(const std::filesystem::path& path) const {
   if (!is_file(path)) return {};
   const std::string stored = stored_stamp(path);
-  if (stored.empty())
-    return image_is_whole(path) ? "it is not a frame of a zoom by this version of fathom" : "";
-  return is_sealed(stored) ? difference(stored) : "";
+  if (!stored.empty()) return is_sealed(stored) ? difference(stored) : "";
+  // The stamp is read again, as another shard may just have mended the file.
+  const bool foreign = image_is_whole(path) && stored_stamp(path).empty();
+  return foreign ? "it is not a frame of a zoom by this version of fathom" : "";
 }
 
 std::string Stamp::difference(std::string_view stored) const {
