@@ -2,6 +2,7 @@
 
 #include <isa-l/igzip_lib.h>
 
+#include <algorithm>
 #include <memory>
 
 #include "fathom/error.h"
@@ -10,25 +11,34 @@ namespace fathom {
 
 std::span<const std::uint8_t> compress(std::span<const std::uint8_t> data, DeflateForm form,
                                        std::vector<std::uint8_t>& buffer) {
-  // The buffer holds the compressor's tables, then the output. Stored blocks bound that.
+  // The buffer holds the compressor's tables, then the output.
   constexpr std::size_t kTableBytes = ISAL_DEF_LVL1_DEFAULT;
-  const std::size_t bound = data.size() + data.size() / 1000 + 64;
+  const std::size_t bound = data.size() + data.size() / 8 + 1024;
   if (buffer.size() < kTableBytes + bound) buffer.resize(kTableBytes + bound);
 
   const auto stream = std::make_unique_for_overwrite<isal_zstream>();
-  isal_deflate_stateless_init(stream.get());
+  isal_deflate_init(stream.get());
   stream->level = 1;
   stream->level_buf = buffer.data();
   stream->level_buf_size = kTableBytes;
   stream->next_in = const_cast<std::uint8_t*>(data.data());
-  stream->avail_in = static_cast<std::uint32_t>(data.size());
   stream->next_out = buffer.data() + kTableBytes;
   stream->avail_out = static_cast<std::uint32_t>(bound);
   const bool whole = form == DeflateForm::kZlib;
   stream->gzip_flag = whole ? IGZIP_ZLIB : IGZIP_DEFLATE;
-  stream->flush = whole ? NO_FLUSH : FULL_FLUSH;
-  stream->end_of_stream = whole ? 1 : 0;
-  if (isal_deflate_stateless(stream.get()) != COMP_OK) throw Error("the image could not be compressed");
+  const auto feed = [&](std::size_t size, std::uint16_t flush) {
+    stream->avail_in = static_cast<std::uint32_t>(size);
+    stream->flush = flush;
+    stream->end_of_stream = flush == NO_FLUSH ? 1 : 0;
+    if (isal_deflate(stream.get()) != COMP_OK || stream->avail_out == 0) {
+      throw Error("the image could not be compressed");
+    }
+  };
+  // At the start of a stream, the fast loop of ISA-L 2.30 hashes the stream's address, so that its output
+  // varies from run to run. A first piece that is too short for that loop avoids this.
+  const std::size_t first = std::min<std::size_t>(data.size() / 2, 4);
+  feed(first, SYNC_FLUSH);
+  feed(data.size() - first, whole ? NO_FLUSH : FULL_FLUSH);
   return {buffer.data() + kTableBytes, stream->total_out};
 }
 
