@@ -187,11 +187,13 @@ void OutputFile::write_at(std::uint64_t offset, Bytes bytes) {
   if (::lseek(descriptor(), end, SEEK_SET) < 0) throw Error(failure());
 }
 
-void OutputFile::drain_spool() {
+void OutputFile::flush() {
+  if (!spool_) return;
+  const Descriptor spool = std::move(spool_);
   std::vector<std::byte> buffer(std::size_t{1} << 20);
   for (off_t offset = 0;;) {
     throw_if_cancelled(monitor_);
-    const ssize_t size = ::pread(spool_.get(), buffer.data(), buffer.size(), offset);
+    const ssize_t size = ::pread(spool.get(), buffer.data(), buffer.size(), offset);
     if (size < 0) throw Error(failure());
     if (size == 0) return;
     const Bytes piece(buffer.data(), static_cast<std::size_t>(size));
@@ -201,7 +203,7 @@ void OutputFile::drain_spool() {
 }
 
 void OutputFile::commit() {
-  if (spool_) drain_spool();
+  flush();
   if (!target_.empty() && temporary_.empty()) {
     // A link cannot replace a file, so the new one takes a temporary name on its way.
     fs::path name = temporary_name(folder_of(target_));

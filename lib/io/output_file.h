@@ -50,13 +50,14 @@ class OutputFile {
   void write(std::string_view text);
   void write(std::span<const Bytes> pieces);
   void write_at(std::uint64_t offset, Bytes bytes);
+  /// Hands over what make_seekable() held back. It is the part of commit() that is likely to fail.
+  void flush();
   void commit();
 
  private:
   void open_in_place();
   void open_beside_target();
   void write_to(int descriptor, std::span<const Bytes> pieces);
-  void drain_spool();
   std::string failure() const;
 
   std::filesystem::path path_;

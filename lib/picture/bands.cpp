@@ -153,6 +153,7 @@ void write_bands(BandPlan plan, const ImageHeader& header, Outputs& outputs, Mon
 
   // No file is replaced until all are complete.
   for (const auto& writer : writers) writer->finish();
+  for (const Outputs::Image& image : outputs.images()) image.file->flush();
   throw_if_cancelled(monitor);
   for (const Outputs::Image& image : outputs.images()) image.file->commit();
 }

@@ -1,0 +1,100 @@
+#!/usr/bin/env bats
+load common
+
+# Three bands of rows, the last one short.
+VIEW=("--center=-0.16,0.9" --zoom 12 --iterations 400 --size 70x150 --quiet)
+
+render() { fathom render "${VIEW[@]}" "$@"; }
+
+# shards N ARGUMENT...: writes part-0.exr and so on.
+shards() {
+  for ((k = 0; k < $1; k++)); do render "${@:2}" --shard "$k/$1" -o "part-$k.exr"; done
+}
+
+@test "an image that fathom wrote renders itself again" {
+  render --look gold --iterations auto -o a.png -o a.EXR
+  fathom render a.png -o b.png
+  fathom render a.EXR --threads 1 -o c.png
+  cmp a.png b.png
+  cmp a.png c.png
+}
+
+@test "color gives the picture of render, in every look" {
+  for look in dusk gold porcelain ember glacier silk opal; do
+    render --look "$look" -o "$look.png" -o raw.exr
+    fathom color raw.exr -o again.png
+    cmp "$look.png" again.png
+  done
+  echo '{"look": "gold"}' >look.json
+  render -o raw.exr
+  fathom color - look.json -o - < <(cat raw.exr) | cmp - gold.png
+  fails 0 "stripe" color raw.exr --look silk -o again.png
+  fails 2 "no raw data" color gold.png -o again.png
+}
+
+@test "merged shards have the bytes of one run" {
+  for settings in "2" "5 --samples 4" "3 --channels n --look silk"; do
+    read -ra words <<<"$settings"
+    render "${words[@]:1}" -o whole.png -o whole.exr
+    shards "${words[@]}"
+    fathom merge part-*.exr -o merged.png -o merged.exr
+    cmp whole.png merged.png
+    cmp whole.exr merged.exr
+    rm part-*.exr
+  done
+}
+
+@test "merge names a missing, repeated, foreign or damaged part" {
+  shards 3
+  render --zoom 13 --shard 0/3 -o zoomed.exr
+  render --no-bla --shard 0/3 -o plain.exr
+  render -o whole.exr
+  head -c -9 part-0.exr >short.exr
+  fails 2 "part 1/3 is missing" merge part-[02].exr -o out.png
+  fails 2 "part 2/3 is given twice" merge part-*.exr part-2.exr -o out.png
+  fails 2 "zoomed.exr: not from the same image" merge zoomed.exr part-[12].exr -o out.png
+  fails 2 "plain.exr: not from the same image" merge plain.exr part-[12].exr -o out.png
+  fails 2 "whole.exr: this is not a part" merge whole.exr -o out.png
+  fails 2 "short.exr: the file is cut short" merge short.exr part-[12].exr -o out.png
+  fails 2 "would replace" merge part-*.exr -o part-1.exr
+  fails 2 "fathom merge" color part-0.exr -o out.png
+  fails 2 "must be an .exr" render --shard 0/2 -o out.png
+  [[ ! -e out.png ]]
+}
+
+@test "a bad output is refused, and the others are left alone" {
+  echo old >a.png
+  fails 2 "folder does not exist" render -o a.png -o missing/b.png
+  fails 2 ".png or .exr" render -o a.png -o b.jpg
+  fails 2 "given twice" render -o a.png -o ./a.png
+  fails 2 "also an output" render -o a.png --stats a.png
+  fails 2 "channels" render -o a.png --channels alpha
+  [[ $(ls -A) == a.png && $(<a.png) == old ]]
+}
+
+@test "a full disk is an error, and the old output stays" {
+  echo old >a.png
+  ln -s /dev/full full.exr
+  fails 1 "No space left" render "${VIEW[@]}" -o a.png -o full.exr
+  (
+    ulimit -f 4
+    fails 1 "cannot write a.png" render "${VIEW[@]}" -o a.png
+  )
+  [[ $(<a.png) == old && $(find . -type f | wc -l) == 1 ]]
+}
+
+@test "pipes get the bytes that a file would" {
+  render -o a.png -o a.exr
+  render -o /dev/stdout | cmp - a.png
+  mkfifo pipe.exr
+  render -o pipe.exr &
+  cmp pipe.exr a.exr
+  wait $!
+  [[ -p pipe.exr ]]
+}
+
+@test "stats describe the run, and a low limit draws a warning" {
+  render -o a.exr --stats stats.json
+  jq -e '.iterations == 400 and .steps_per_pixel > 1 and .seconds.total > 0' stats.json
+  fails 0 "undecided" render "$EXAMPLES/home.json" --size 32x18 --iterations 5 -o a.png
+}
