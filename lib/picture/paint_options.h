@@ -12,6 +12,10 @@ struct PaintOptions {
   bool uniform_samples = false;
   /// The frame's own. In an exponential map, light falls as it does on the flat view.
   Projection projection = Projection::kFlat;
+  /// The size of the flat frames that a strip is for. Each ring is then shaded as it would be at their top
+  /// edge. With 0, a texel counts as a pixel.
+  int flat_width = 0;
+  int flat_height = 0;
   /// Asked once for each row, from any thread. When empty, colours are fitted to Frame::survey(). A
   /// raw file stores the fit of the middle row.
   std::function<ColorFit(int row)> fit;

@@ -7,27 +7,32 @@
 #include <numbers>
 
 namespace fathom {
-namespace {
-
-// In a strip, x runs counter-clockwise and y inwards; on the screen, x runs right and y down.
-void turn_to_screen(std::span<const ImagePoint> points, int width, Samples& samples) {
-  for (std::size_t k = 0; k < points.size(); ++k) {
-    const auto angle = static_cast<float>(2 * std::numbers::pi * points[k].x / width);
-    const float cos = std::cos(angle);
-    const float sin = std::sin(angle);
-    const float around = samples.de_x[k];
-    const float inwards = samples.de_y[k];
-    samples.de_x[k] = -around * sin - inwards * cos;
-    samples.de_y[k] = -around * cos + inwards * sin;
-  }
-}
-
-}  // namespace
 
 Painter::Painter(const Location& location, const PaintOptions& options, const ColorFit& fit)
     : location_(location),
       options_(options),
-      shader_(look_of(location), fit, location.width, location.height) {}
+      shader_(look_of(location), fit, options.flat_width > 0 ? options.flat_width : location.width,
+              options.flat_height > 0 ? options.flat_height : location.height) {
+  if (options.projection != Projection::kExponential) return;
+  const double texel_angle = 2 * std::numbers::pi / location.width;
+  if (options.flat_height > 0) texel_size_ = static_cast<float>(texel_angle * options.flat_height / 2);
+  outward_.resize(location.width);
+  for (int x = 0; x < location.width; ++x) {
+    outward_[x] = std::polar(texel_size_, static_cast<float>(texel_angle * (x + 0.5)));
+  }
+}
+
+// In a strip, x runs counter-clockwise and y inwards; on the screen, x runs right and y down.
+void Painter::turn_to_screen(std::span<const ImagePoint> points, Samples& samples) const {
+  for (std::size_t k = 0; k < points.size(); ++k) {
+    const auto outward = outward_[std::clamp(static_cast<int>(points[k].x), 0, location_.width - 1)];
+    const float around = samples.de_x[k];
+    const float inwards = samples.de_y[k];
+    samples.de_x[k] = -around * outward.imag() - inwards * outward.real();
+    samples.de_y[k] = -around * outward.real() + inwards * outward.imag();
+  }
+  for (float& distance : samples.interior_distance) distance *= texel_size_;
+}
 
 void Painter::shade(Band& band) const {
   resize(band.colors, band.samples.count.size());
@@ -54,7 +59,7 @@ void Painter::shade_row(Band& band, int row) const {
 
 void Painter::shade(std::span<const ImagePoint> points, Samples& samples, Colors& colors) const {
   resize(colors, points.size());
-  if (options_.projection == Projection::kExponential) turn_to_screen(points, location_.width, samples);
+  if (options_.projection == Projection::kExponential) turn_to_screen(points, samples);
   if (!options_.fit) {
     shader_.shade(samples, 0, points.size(), colors);
     return;

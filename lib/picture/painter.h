@@ -1,6 +1,8 @@
 #pragma once
 
+#include <complex>
 #include <span>
+#include <vector>
 
 #include "picture/bands.h"
 #include "picture/paint_options.h"
@@ -22,10 +24,14 @@ class Painter {
 
  private:
   void shade_row(Band& band, int row) const;
+  void turn_to_screen(std::span<const ImagePoint> points, Samples& samples) const;
 
   const Location& location_;
   const PaintOptions& options_;
   Shader shader_;
+  // For a strip: the pixels to a texel, and each column's outward direction at that length.
+  float texel_size_ = 1;
+  std::vector<std::complex<float>> outward_;
 };
 
 }  // namespace fathom

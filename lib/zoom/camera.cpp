@@ -82,6 +82,8 @@ void Camera::trace_strip(int strip, const StripLayout& layout, const Use& use) {
     fits[row] = grading_.fit(strip + (row + 0.5L) / layout.height);
   const PaintOptions options = {.uniform_samples = job_.uniform_samples,
                                 .projection = Projection::kExponential,
+                                .flat_width = job_.location.width,
+                                .flat_height = job_.location.height,
                                 .fit = [&](int row) { return fits[row]; }};
   trace(view, options, use);
 }

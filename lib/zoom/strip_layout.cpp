@@ -2,10 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
-#include <memory>
 #include <numbers>
-
-#include "look/look.h"
 
 namespace fathom {
 namespace {
@@ -38,11 +35,6 @@ StripRange strips_for(const ZoomPath& path) {
 
 Location strip_view(const ZoomPath& path, const StripLayout& layout, int strip) {
   Location view = path.view_at(strip);
-  // Filaments keep their width in pixels at half the image's height from the centre, where half of the
-  // pixels are nearer and half are further.
-  auto look = std::make_shared<Look>(look_of(view));
-  look->filaments.width *= layout.unit_radius() / (view.height / 2.0);
-  view.look = look;
   view.width = layout.width;
   view.height = layout.height;
   return view;

@@ -1,0 +1,158 @@
+#!/usr/bin/env bats
+load common
+
+view=("$EXAMPLES/kf_e50.json" --zoom 1e3 --size 64x36)
+
+zoom() { fathom zoom "${view[@]}" "$@"; }
+
+# probe FILE FIELDS
+probe() { ffprobe -v error -count_frames -show_entries "stream=$2" -of csv=p=0 "./$1"; }
+
+# Puts a stand-in for ffmpeg on the PATH.
+fake_ffmpeg() {
+  mkdir -p ../bin
+  printf '#!/bin/sh\n%s\n' "$1" >../bin/ffmpeg
+  chmod +x ../bin/ffmpeg
+  PATH=$PWD/../bin:$PATH
+}
+
+@test "frames have the zooms of the formula, and the last is the location" {
+  zoom --frames 3 --from-zoom 10 --turn 90 -o 'f/%03d.png' -o 'f/%d.exr'
+  [[ $(echo f/*) == "f/0.exr f/000.png f/001.png f/002.png f/1.exr f/2.exr" ]]
+  fathom convert f/001.png -o middle.json
+  jq -e '(.zoom | tonumber) == 100 and .transform.rotate == -45' middle.json
+  fathom convert f/2.exr -o last.json
+  jq -e '(.zoom | tonumber) == 1000 and (.transform.rotate // 0) == 0' last.json
+}
+
+@test "a movie has the frames, size, rate and colour tags that were asked for" {
+  name="-it's a \$(movie) %d: x.mp4"
+  zoom --seconds 0.5 --fps 24 --ease --output="$name"
+  [[ $(probe "$name" width,height,nb_read_frames) == 64,36,12 ]]
+  [[ $(probe "$name" color_range,color_space,color_primaries,r_frame_rate) == tv,bt709,bt709,24/1 ]]
+  [[ $(ls -A) == "$name" ]]
+}
+
+@test "every container takes an odd size" {
+  for movie in a.mp4 a.MOV a.mkv a.webm a.y4m; do
+    zoom --frames 3 --size 33x19 --fast -o "$movie"
+    [[ $(probe "$movie" width,height,nb_read_frames) == 33,19,3 ]]
+  done
+}
+
+@test "Y4M on standard output is the same whether or not frames are kept" {
+  zoom --frames 12 --fps 30000/1001 -o - >direct.y4m
+  [[ $(probe direct.y4m width,height,color_range,r_frame_rate,nb_read_frames) == 64,36,tv,30000/1001,12 ]]
+  zoom --frames 12 --fps 30000/1001 -o 'f/%d.png' -o - | cmp - direct.y4m
+}
+
+@test "a missing or failing ffmpeg is an error that leaves the old movie" {
+  echo old >a.mp4
+  PATH=/nowhere fails 1 "movies need ffmpeg" zoom "${view[@]}" -o a.mp4
+  fake_ffmpeg 'echo no encoder >&2; exit 3'
+  fails 1 "ffmpeg failed with status 3: no encoder" zoom "${view[@]}" -o a.mp4
+  fake_ffmpeg 'cat >/dev/null; exit 4'
+  fails 1 "ffmpeg failed with status 4" zoom "${view[@]}" --frames 2 -o a.mp4
+  fake_ffmpeg 'cat >/dev/null'
+  fails 1 "ffmpeg wrote nothing" zoom "${view[@]}" --frames 2 -o a.mp4
+  [[ $(ls -A) == a.mp4 && $(<a.mp4) == old ]]
+}
+
+@test "a second run keeps finished frames, and redoes missing, damaged and misplaced ones" {
+  for type in png exr; do
+    zoom --frames 14 -o "$type/%d.$type"
+    cp -r "$type" whole
+    rm "$type/1.$type"
+    truncate -s -20 "$type/3.$type"
+    truncate -s 0 "$type/4.$type"
+    printf damage | dd of="$type/5.$type" bs=1 seek=$(($(stat -c %s "$type/5.$type") - 200)) conv=notrunc
+    cp "$type/7.$type" "$type/6.$type"
+    kept=$(stat -c '%i %y' "$type/2.$type")
+    zoom --frames 14 --threads 1 --stats stats.json -o "$type/%d.$type"
+    jq -e '.frames_made == 5 and .frames_kept == 9' stats.json
+    [[ $(stat -c '%i %y' "$type/2.$type") == "$kept" ]]
+    diff -r whole "$type"
+    rm -r whole
+  done
+}
+
+@test "frames of other settings are refused unless they may be replaced" {
+  zoom --frames 4 -o 'f/%d.png'
+  rm f/0.png
+  cp -r f before
+  for other in --frames=5 --size=64x32 --zoom=2e3 --iterations=999 --from-zoom=2 --turn=5 --ease --fast --no-bla \
+    --depth=16 --samples=4; do
+    fails 2 "other settings" zoom "${view[@]}" --frames 4 "$other" -o 'f/%d.png'
+  done
+  fathom render --size 8x8 -o 0.png
+  fails 2 "not a frame of a zoom" zoom "${view[@]}" --frames 4 -o %d.png
+  fails 2 "would replace the input" zoom f/2.png --frames 4 --replace -o 'f/%d.png'
+  diff -r before f
+  zoom --frames 4 --turn 5 --replace -o 'f/%d.png'
+  zoom --frames 4 --turn 5 -o 'fresh/%d.png'
+  diff -r fresh f
+}
+
+@test "SIGKILL loses only the frame in progress" {
+  "$FATHOM" zoom "${view[@]}" --frames 200 -o 'f/%d.png' &
+  eventually test -e f/3.png
+  kill -KILL $! || true
+  wait $! || true
+  finished=(f/*.png)
+  zoom --frames 200 --stats stats.json -o 'f/%d.png'
+  jq -e ".frames_kept == ${#finished[@]}" stats.json
+  zoom --frames 200 -o 'whole/%d.png'
+  diff -r -x '.*.fathom-tmp' whole f
+}
+
+@test "shards under GNU parallel share one orbit, and give the bits of one run" {
+  export PARALLEL_HOME=$BATS_TEST_TMPDIR
+  for method in --frames=14 '--frames=14 --fast' --strips; do
+    read -ra options <<<"--iterations=auto $method"
+    parallel --quote "$FATHOM" zoom "${view[@]}" "${options[@]}" --cache orbits --threads 1 \
+      --shard {}/3 -o 'shared/%05d.png' ::: {0..2} 2>log
+    [[ $(grep -c 'orbit comes from' log) == 2 ]]
+    zoom "${options[@]}" -o 'alone/%05d.png'
+    diff -r alone shared
+    rm -r alone shared orbits
+  done
+}
+
+@test "strips cover the zoom, one for each doubling and the deepest first" {
+  zoom --zoom 8 --strips --strip-size 145x16 -o 's/%d.exr'
+  # From 2.04 times the first view's half height to half a pixel of the last: 2^1.03 to 2^-8.17.
+  [[ -e s/10.exr && ! -e s/11.exr ]]
+  fathom convert s/0.exr -o deepest.json
+  fathom convert s/10.exr -o widest.json
+  jq -e '(.zoom | tonumber) == 256 and .image.width == 145 and .image.height == 16' deepest.json
+  jq -e '(.zoom | tonumber) == 0.25' widest.json
+}
+
+@test "render takes its orbit from the cache, and mends a damaged one" {
+  fathom render "${view[@]}" -o plain.exr
+  fathom render "${view[@]}" --cache orbits -o first.exr
+  [[ $(fathom render "${view[@]}" --cache orbits -o second.exr 2>&1) == *"orbit comes from"* ]]
+  truncate -s -1 orbits/*
+  [[ $(fathom render "${view[@]}" --cache orbits -o third.exr 2>&1) == *"computed again"* ]]
+  for file in first second third; do cmp plain.exr "$file.exr"; done
+}
+
+@test "bad requests are refused before anything is written" {
+  for pattern in a.png %s.png %n%d.png %d%d.png %999d.png; do
+    fails 2 "needs one number" zoom -o "$pattern"
+  done
+  fails 2 "folder does not exist" zoom -o no/such/%d.png
+  fails 2 "give frames" zoom -o a.gif
+  fails 2 --frames zoom --frames 0 -o a.mp4
+  fails 2 --seconds zoom --frames 5 --seconds 2 -o a.mp4
+  fails 2 --from-zoom zoom --from-zoom -1 -o a.mp4
+  fails 2 --shard zoom --shard 0/2 -o a.mp4
+  fails 2 "PNG files" zoom -o %d.exr -o a.mp4
+  fails 2 --cache zoom --orbit-only -o %d.png
+  folder_is_empty
+}
+
+@test "a limit that leaves frames undecided draws one warning, not one for each" {
+  zoom --frames 12 --iterations 5 -o - 2>log >/dev/null
+  [[ $(grep -c undecided log) == 1 ]]
+}

@@ -1,0 +1,162 @@
+#include "zoom/sequence.h"
+
+#include <gtest/gtest.h>
+
+#include <cmath>
+#include <complex>
+#include <numbers>
+
+#include "fathom/location_io.h"
+#include "fathom/render.h"
+#include "io/exr_reader.h"
+#include "support/files.h"
+
+namespace fathom {
+namespace {
+
+struct Stored {
+  explicit Stored(const std::string& path) {
+    const InputFile file(path);
+    ExrReader reader(file);
+    const std::size_t size = static_cast<std::size_t>(reader.info().width) * reader.info().height;
+    resize(samples, size, {});
+    resize(colors, size);
+    reader.read(0, reader.info().height, samples, colors);
+  }
+
+  Samples samples;
+  Colors colors;
+};
+
+class Sequence : public testing::Test {
+ protected:
+  Sequence() {
+    job_.location.center = {"0", "1"};
+    job_.location.width = 96;
+    job_.location.height = 54;
+  }
+
+  std::vector<Stored> frames(const std::string& name) {
+    job_.patterns = {FramePattern(folder_ / (name + "%d.exr"))};
+    const int made = run_zoom(job_, monitor_).made;
+    std::vector<Stored> stored;
+    stored.reserve(made);
+    for (int frame = 0; frame < made; ++frame) stored.emplace_back(job_.patterns[0].name(frame));
+    return stored;
+  }
+
+  TempFolder folder_;
+  Monitor monitor_;
+  ZoomJob job_;
+};
+
+// The mean difference of two pictures, in linear light.
+double difference(const Colors& a, const Colors& b) {
+  double sum = 0;
+  for (int c = 0; c < 3; ++c) {
+    for (std::size_t k = 0; k < a[c].size(); ++k) sum += std::abs(a[c][k] - b[c][k]);
+  }
+  return sum / 3 / static_cast<double>(a[0].size());
+}
+
+TEST_F(Sequence, EachFrameAgreesWithASingleRenderAtEveryDepth) {
+  job_.location.zoom = "1e700";
+  job_.motion.frames = 29;
+  const std::vector<Stored> stored = frames("raw");
+  ASSERT_EQ(stored.size(), 29);
+  for (int frame = 0; frame < 29; ++frame) {
+    Location view = job_.location;
+    view.zoom = "1e" + std::to_string(25 * frame);
+    const Samples single = render_samples(view, monitor_);
+    const Samples& zoomed = stored[frame].samples;
+    int compared = 0;
+    for (std::size_t k = 0; k < single.count.size(); ++k) {
+      const float distance = std::hypot(single.de_x[k], single.de_y[k]);
+      if (distance < 0.01) continue;
+      ++compared;
+      ASSERT_NEAR(static_cast<double>(zoomed.count[k] - single.count[k]) + zoomed.fraction[k],
+                  single.fraction[k], 0.003 / distance + 1e-5)
+          << view.zoom;
+      ASSERT_LT(std::hypot(zoomed.de_x[k] - single.de_x[k], zoomed.de_y[k] - single.de_y[k]),
+                0.02 * distance);
+    }
+    ASSERT_GT(compared, 4000) << view.zoom;
+  }
+}
+
+TEST_F(Sequence, ColoursOfOnePlaceDoNotFlicker) {
+  // Frames so close that the picture all but stands still, where a fit of each frame's own would jitter.
+  job_.location.center = {"-0.7453", "0.1127"};
+  job_.location.zoom = "300.003";
+  job_.motion = {.from_zoom = "300", .frames = 8};
+  job_.output_options.exr_channels = kRawChannels | kRgbChannels;
+  const std::vector<Stored> stored = frames("still");
+  ASSERT_EQ(stored.size(), 8);
+  for (int frame = 1; frame < 7; ++frame) {
+    const auto& green = [&](int offset, std::size_t k) { return stored[frame + offset].colors[1][k]; };
+    const Samples& samples = stored[frame].samples;
+    for (std::size_t k = 0; k < samples.count.size(); ++k) {
+      if (std::hypot(samples.de_x[k], samples.de_y[k]) < 0.5) continue;
+      ASSERT_NEAR(green(0, k), (green(-1, k) + green(1, k)) / 2, 0.01) << frame;
+    }
+  }
+}
+
+TEST_F(Sequence, ResampledFramesShowWhatFullOnesDo) {
+  // With a fixed cycle, both methods give each place the same colour.
+  job_.location =
+      parse_location(R"({"look": {"transfer": "linear", "cycle": 40}, "transform": {"rotate": 30}})",
+                     "look.json", monitor_, job_.location);
+  job_.location.zoom = "1e4";
+  job_.location.samples = 4;
+  job_.motion.frames = 6;
+  job_.output_options.exr_channels = kRgbChannels;
+  const std::vector<Stored> full = frames("full");
+  job_.method = ZoomMethod::kFast;
+  const std::vector<Stored> fast = frames("fast");
+  ASSERT_EQ(fast.size(), 6);
+  for (int frame = 0; frame < 6; ++frame) {
+    EXPECT_LT(difference(fast[frame].colors, full[frame].colors),
+              0.2 * difference(fast[frame].colors, full[(frame + 1) % 6].colors))
+        << frame;
+  }
+}
+
+TEST_F(Sequence, StripsHoldTheExponentialMapAndItsDerivative) {
+  constexpr int kWidth = 145;
+  constexpr int kHeight = 16;
+  job_.location.zoom = "4";
+  job_.motion.frames = 2;
+  job_.method = ZoomMethod::kStrips;
+  job_.strip_size = {.width = kWidth, .height = kHeight};
+  const std::vector<Stored> strips = frames("strip");
+  ASSERT_EQ(strips.size(), 10);
+
+  // The smooth count, by plain iteration, at a place on the whole map.
+  const auto potential = [](double x, double y) {
+    const auto c =
+        std::complex(0.0, 1.0) + std::polar(8 * std::exp2(-y / kHeight), 2 * std::numbers::pi * x / kWidth);
+    std::complex<double> z = 0;
+    int n = 0;
+    for (; std::abs(z) <= 256 && n < 1000; ++n) z = z * z + c;
+    return n + 1 - std::log2(std::log(std::abs(z)) / std::log(256));
+  };
+  for (int y = 0; y < 10 * kHeight; ++y) {
+    const Samples& samples = strips[9 - y / kHeight].samples;
+    for (int x = 0; x < kWidth; ++x) {
+      const int k = y % kHeight * kWidth + x;
+      const std::complex<double> distance(samples.de_x[k], samples.de_y[k]);
+      if (std::abs(distance) < 0.1) continue;
+      const double here = potential(x + 0.5, y + 0.5);
+      ASSERT_NEAR(static_cast<double>(samples.count[k]) + samples.fraction[k], here, 0.02) << x << ' ' << y;
+      // The count falls by 1 / ln 2 over the estimated distance.
+      const std::complex slope(potential(x + 0.5 + 1e-7, y + 0.5) - here,
+                               potential(x + 0.5, y + 0.5 + 1e-7) - here);
+      const std::complex<double> expected = -1e-7 / std::numbers::ln2 / std::conj(slope);
+      ASSERT_LT(std::abs(distance - expected), 0.02 * std::abs(expected)) << x << ' ' << y;
+    }
+  }
+}
+
+}  // namespace
+}  // namespace fathom
