@@ -11,6 +11,7 @@
 
 #include "command.h"
 #include "fathom/error.h"
+#include "heap.h"
 #include "parser.h"
 #include "signals.h"
 #include "terminal.h"
@@ -70,6 +71,7 @@ int run(int argc, const char* const* argv, TerminalMonitor& monitor) {
   monitor.set_quiet(request.arguments.has("--quiet"));
   const auto asked = request.arguments.integer("--threads", 1, kMaxThreads);
   const int threads = asked ? static_cast<int>(*asked) : default_threads();
+  prepare_heap(threads);
   const tbb::global_control workers(tbb::global_control::max_allowed_parallelism, threads);
   return tbb::task_arena(threads).execute([&] { return request.command->run(request.arguments, monitor); });
 }
