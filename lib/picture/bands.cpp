@@ -5,10 +5,9 @@
 #include <tbb/task_arena.h>
 
 #include <algorithm>
-#include <deque>
-#include <mutex>
 
 #include "base/cancel.h"
+#include "picture/pool.h"
 
 namespace fathom {
 namespace {
@@ -18,31 +17,11 @@ constexpr int kStripsPerBand = kBandRows / kStripRows;
 // Each band is parallel within, so a few keep every core busy while one is written or waits for its
 // slowest tile.
 std::size_t bands_in_flight(const BandPlan& plan) {
-  constexpr std::size_t kMemoryBudget = std::size_t{320} << 20;
+  constexpr std::size_t kMemoryBudget = std::size_t{256} << 20;
   const std::size_t band_bytes = (52 + 32 * plan.files) * kBandRows * plan.width;
   const std::size_t wanted = 2 + tbb::this_task_arena::max_concurrency() / 2;
   return std::clamp<std::size_t>(kMemoryBudget / band_bytes, 1, wanted);
 }
-
-class BandPool {
- public:
-  Band* acquire() {
-    const std::lock_guard lock(mutex_);
-    if (idle_.empty()) return &bands_.emplace_back();
-    Band* band = idle_.back();
-    idle_.pop_back();
-    return band;
-  }
-  void release(Band* band) {
-    const std::lock_guard lock(mutex_);
-    idle_.push_back(band);
-  }
-
- private:
-  std::mutex mutex_;
-  std::deque<Band> bands_;
-  std::vector<Band*> idle_;
-};
 
 using Writers = std::vector<std::unique_ptr<ImageWriter>>;
 
@@ -105,7 +84,7 @@ int rows_in(Shard shard, int image_height) {
 
 void run_bands(const BandPlan& plan, Monitor& monitor, const BandStep& make, const BandStep& take) {
   const int total = rows_in(plan.shard, plan.height);
-  BandPool pool;
+  Pool<Band> pool;
   int started = 0;
   const auto start = [&](tbb::flow_control& control) -> Band* {
     if (started == total) {

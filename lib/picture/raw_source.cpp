@@ -15,6 +15,7 @@ namespace {
 
 constexpr int kSurveyRows = 24;
 constexpr int kSurveyColumns = 256;
+constexpr int kSurveyDecoders = 3;  // Each holds megabytes of a wide image.
 
 // The smooth count at `to` less that at `from`; 0 unless both escaped.
 float rise(const Samples& samples, std::size_t from, std::size_t to) {
@@ -78,7 +79,7 @@ void RawSource::survey() {
   Samples spread;
   resize(spread, static_cast<std::size_t>(rows) * columns, {});
   std::vector<int> votes(rows);
-  tbb::parallel_for(0, rows, [&](int row) {
+  const auto take_row = [&](int row) {
     const int top = (2 * row + 1) * height / (2 * rows) & ~1;  // Even, so that a pair shares a zipped block.
     Samples pair;
     read(top, std::min(2, height - top), pair);
@@ -86,6 +87,9 @@ void RawSource::survey() {
     for (int column = 0; column < columns; ++column) {
       copy_samples(pair, (2 * column + 1) * width / (2 * columns), spread, row * columns + column, 1);
     }
+  };
+  tbb::parallel_for(0, kSurveyDecoders, [&](int first) {
+    for (int row = first; row < rows; row += kSurveyDecoders) take_row(row);
   });
   // Programs differ on the sign of DEY, and Kalles Fraktaler's depends on its settings.
   y_points_up_ = std::accumulate(votes.begin(), votes.end(), 0) > 0;

@@ -1,30 +1,10 @@
 #include "picture/stored_image.h"
 
 #include <fmt/format.h>
-#include <tbb/enumerable_thread_specific.h>
 
 #include "fathom/error.h"
-#include "io/exr_reader.h"
 
 namespace fathom {
-namespace {
-
-struct Decoder {
-  explicit Decoder(const StoredImage& stored)
-      : image(&stored),
-        file(stored.piped ? stored.piped : std::make_shared<InputFile>(stored.path)),
-        reader(*file) {
-    if (reader.info().width != stored.info.width || reader.info().height != stored.info.height) {
-      stored.fail("the file changed while it was being read");
-    }
-  }
-
-  const StoredImage* image;
-  std::shared_ptr<const InputFile> file;
-  ExrReader reader;
-};
-
-}  // namespace
 
 StoredImage::StoredImage(const std::string& file_path) : path(file_path) {
   const auto file = std::make_shared<const InputFile>(path);
@@ -47,15 +27,19 @@ std::optional<ColorFit> StoredImage::fit() const {
 
 void StoredImage::fail(std::string_view cause) const { throw InputError(fmt::format("{}: {}", name, cause)); }
 
-struct RowReader::Decoders : tbb::enumerable_thread_specific<std::unique_ptr<Decoder>> {};
-
-RowReader::RowReader() : decoders_(std::make_unique<Decoders>()) {}
-RowReader::~RowReader() = default;
-
 void RowReader::read(const StoredImage& image, int top, int rows, Samples& samples, Colors& colors) {
-  std::unique_ptr<Decoder>& decoder = decoders_->local();
-  if (!decoder || decoder->image != &image) decoder = std::make_unique<Decoder>(image);
-  decoder->reader.read(top, rows, samples, colors);
+  Decoder* decoder = decoders_.acquire();
+  if (decoder->image != &image) {
+    decoder->reader.reset();
+    decoder->file = image.piped ? image.piped : std::make_shared<InputFile>(image.path);
+    const ImageInfo& info = decoder->reader.emplace(*decoder->file).info();
+    if (info.width != image.info.width || info.height != image.info.height) {
+      image.fail("the file changed while it was being read");
+    }
+    decoder->image = &image;
+  }
+  decoder->reader->read(top, rows, samples, colors);
+  decoders_.release(decoder);
 }
 
 }  // namespace fathom

@@ -6,7 +6,9 @@
 
 #include "fathom/samples.h"
 #include "io/exr_layout.h"
+#include "io/exr_reader.h"
 #include "io/image_info.h"
+#include "picture/pool.h"
 #include "shade/colors.h"
 #include "shade/fit.h"
 
@@ -32,15 +34,17 @@ struct StoredImage {
 /// Reads rows on any number of threads at once, each with a decoder of its own.
 class RowReader {
  public:
-  RowReader();
-  ~RowReader();
-
   /// As ExrReader::read.
   void read(const StoredImage& image, int top, int rows, Samples& samples, Colors& colors);
 
  private:
-  struct Decoders;
-  std::unique_ptr<Decoders> decoders_;
+  struct Decoder {
+    const StoredImage* image = nullptr;
+    std::shared_ptr<const InputFile> file;
+    std::optional<ExrReader> reader;
+  };
+
+  Pool<Decoder> decoders_;
 };
 
 }  // namespace fathom

@@ -1,0 +1,32 @@
+#pragma once
+
+#include <deque>
+#include <mutex>
+#include <vector>
+
+namespace fathom {
+
+/// Costly objects that threads borrow, of which there are only as many as were ever out at once.
+template <typename Item>
+class Pool {
+ public:
+  Item* acquire() {
+    const std::lock_guard lock(mutex_);
+    if (idle_.empty()) return &items_.emplace_back();
+    Item* item = idle_.back();
+    idle_.pop_back();
+    return item;
+  }
+
+  void release(Item* item) {
+    const std::lock_guard lock(mutex_);
+    idle_.push_back(item);
+  }
+
+ private:
+  std::mutex mutex_;
+  std::deque<Item> items_;
+  std::vector<Item*> idle_;
+};
+
+}  // namespace fathom
