@@ -19,6 +19,8 @@ struct PaintOptions {
   /// Asked once for each row, from any thread. When empty, colours are fitted to Frame::survey(). A
   /// raw file stores the fit of the middle row.
   std::function<ColorFit(int row)> fit;
+  /// Unless empty, it stands for the look's transfer, cycle and offset. Called from any thread.
+  CountTransfer transfer;
 };
 
 }  // namespace fathom

@@ -13,6 +13,7 @@ Painter::Painter(const Location& location, const PaintOptions& options, const Co
       options_(options),
       shader_(look_of(location), fit, options.flat_width > 0 ? options.flat_width : location.width,
               options.flat_height > 0 ? options.flat_height : location.height) {
+  shader_.replace_transfer(options.transfer);
   if (options.projection != Projection::kExponential) return;
   const double texel_angle = 2 * std::numbers::pi / location.width;
   if (options.flat_height > 0) texel_size_ = static_cast<float>(texel_angle * options.flat_height / 2);

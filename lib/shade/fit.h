@@ -1,7 +1,9 @@
 #pragma once
 
 #include <array>
+#include <functional>
 #include <optional>
+#include <span>
 #include <string>
 #include <string_view>
 
@@ -19,6 +21,9 @@ struct ColorFit {
 
   bool operator==(const ColorFit&) const = default;
 };
+
+/// Turns smooth counts into trips round the palette, in place.
+using CountTransfer = std::function<void(std::span<double>)>;
 
 ColorFit fit_colors(const Samples& survey);
 

@@ -79,7 +79,11 @@ void Shader::pick_colors(Run& run) const {
   if (!look_.flat) {
     for (std::size_t k = 0; k < size; ++k) place[k] += usable_fraction(fraction[k]);
   }
-  transfer_.apply(std::span(place).first(size), run.distance.data());
+  if (replacement_) {
+    replacement_(std::span(place).first(size));
+  } else {
+    transfer_.apply(std::span(place).first(size), run.distance.data());
+  }
 
   const auto add = [&](double trips, auto turns) {
     if (trips == 0) return;

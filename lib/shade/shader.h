@@ -20,6 +20,8 @@ class Shader {
   Shader(const Look& look, const ColorFit& fit, int width, int height);
 
   void refit(const ColorFit& fit);
+  /// Puts `transfer` in place of the look's, whatever the fit.
+  void replace_transfer(CountTransfer transfer) { replacement_ = std::move(transfer); }
 
   /// Sets `size` colours from index `first` to those of the samples there. An effect is left out if
   /// the array that it reads is empty. Thread-safe.
@@ -48,6 +50,7 @@ class Shader {
   Gradient gradient_;
   Lighting lighting_;
   TransferCurve transfer_;
+  CountTransfer replacement_;
   Density density_;
   Linear ground_;
   Linear ink_;

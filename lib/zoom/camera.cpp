@@ -54,6 +54,13 @@ Grading::Key Camera::survey(Depth depth) {
   return key;
 }
 
+CountTransfer Camera::whole_zoom_transfer() {
+  const Look& look = look_of(job_.location);
+  if (!CountCurve::is_needed(look)) return {};
+  if (!count_curve_) count_curve_.emplace(look, grading_.all_fits(monitor_), grading_.fit(0));
+  return std::bind_front(&CountCurve::apply, &*count_curve_);
+}
+
 void Camera::trace(const Location& view, const PaintOptions& options, const Use& use) {
   tracer_.trace(view, options.projection, [&](const Frame& traced) {
     use(traced, view, options);
@@ -65,10 +72,11 @@ void Camera::trace_view(int frame, const Use& use) {
   Location view = path_.view(frame);
   PaintOptions options;
   options.uniform_samples = job_.uniform_samples;
-  // Frames that are a doubling or more apart are their own keys.
-  if (job_.motion.ease || path_.doublings() < job_.motion.frames - 1) {
+  // Frames that are a doubling or more apart are stills, each with its own limit and fit.
+  if (path_.doublings() < job_.motion.frames - 1) {
     if (!view.iterations) view.iterations = grading_.iterations(path_.depth(frame));
     options.fit = [fit = grading_.fit(path_.depth(frame))](int) { return fit; };
+    options.transfer = whole_zoom_transfer();
   }
   trace(view, options, use);
 }
@@ -76,7 +84,7 @@ void Camera::trace_view(int frame, const Use& use) {
 void Camera::trace_strip(int strip, const StripLayout& layout, const Use& use) {
   Location view = strip_view(path_, layout, strip);
   if (!view.iterations) view.iterations = grading_.iterations(strip + 0.5L);
-  // Each ring takes the colours of the view whose top edge it touches, so strips join with no seam.
+  // Each ring takes the shading of the view whose top edge it touches, so strips join with no seam.
   std::vector<ColorFit> fits(layout.height);
   for (int row = 0; row < layout.height; ++row)
     fits[row] = grading_.fit(strip + (row + 0.5L) / layout.height);
@@ -84,7 +92,8 @@ void Camera::trace_strip(int strip, const StripLayout& layout, const Use& use) {
                                 .projection = Projection::kExponential,
                                 .flat_width = job_.location.width,
                                 .flat_height = job_.location.height,
-                                .fit = [&](int row) { return fits[row]; }};
+                                .fit = [&](int row) { return fits[row]; },
+                                .transfer = whole_zoom_transfer()};
   trace(view, options, use);
 }
 

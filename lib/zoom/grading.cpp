@@ -2,14 +2,12 @@
 
 #include <algorithm>
 #include <cmath>
-#include <cstdlib>
 #include <utility>
 
 namespace fathom {
 namespace {
 
-// A frame that is resampled from strips spans up to 16 doublings.
-constexpr int kKeysKeptEachSide = 24;
+constexpr int kMaxKeysHeld = 4096;
 
 }  // namespace
 
@@ -28,7 +26,7 @@ double Grading::position(Depth depth) const {
 Grading::Key Grading::key(int index) {
   index = std::clamp(index, 0, last_);
   if (const auto found = recent_.find(index); found != recent_.end()) return found->second;
-  std::erase_if(recent_, [&](const auto& kept) { return std::abs(kept.first - index) > kKeysKeptEachSide; });
+  if (recent_.size() >= kMaxKeysHeld) recent_.clear();
   const Depth depth = index == last_ ? deepest_ : shallowest_ + (deepest_ - shallowest_) * index / last_;
   return recent_[index] = survey_(depth);
 }
@@ -56,6 +54,16 @@ ColorFit Grading::fit(Depth depth) {
   const ColorFit entering = blend(key(nearest - 1).fit, middle, 0.5 + along / 2);
   const ColorFit leaving = blend(middle, key(nearest + 1).fit, along / 2);
   return blend(entering, leaving, along);
+}
+
+std::vector<ColorFit> Grading::all_fits(Monitor& monitor) {
+  std::vector<ColorFit> fits(std::min(last_ + 1, kMaxKeysHeld));
+  const std::int64_t steps = std::max<std::int64_t>(std::ssize(fits) - 1, 1);
+  for (std::int64_t k = 0; k < std::ssize(fits); ++k) {
+    fits[k] = key(static_cast<int>(k * last_ / steps)).fit;
+    monitor.progress("survey", static_cast<double>(k) / static_cast<double>(steps));
+  }
+  return fits;
 }
 
 }  // namespace fathom

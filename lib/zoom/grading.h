@@ -3,7 +3,9 @@
 #include <cstdint>
 #include <functional>
 #include <map>
+#include <vector>
 
+#include "fathom/monitor.h"
 #include "shade/fit.h"
 #include "zoom/path.h"
 
@@ -27,6 +29,8 @@ class Grading {
   std::int64_t iterations(Depth depth);
   /// At both ends it is that view's own.
   ColorFit fit(Depth depth);
+  /// The fits of all keys, or of a few thousand spread over them. Reports the phase "survey".
+  std::vector<ColorFit> all_fits(Monitor& monitor);
 
  private:
   /// In keys from the shallowest.

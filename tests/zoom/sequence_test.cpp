@@ -5,6 +5,7 @@
 #include <cmath>
 #include <complex>
 #include <numbers>
+#include <set>
 
 #include "fathom/location_io.h"
 #include "fathom/render.h"
@@ -84,32 +85,37 @@ TEST_F(Sequence, EachFrameAgreesWithASingleRenderAtEveryDepth) {
   }
 }
 
-TEST_F(Sequence, ColoursOfOnePlaceDoNotFlicker) {
-  // Frames so close that the picture all but stands still, where a fit of each frame's own would jitter.
-  job_.location.center = {"-0.7453", "0.1127"};
-  job_.location.zoom = "300.003";
-  job_.motion = {.from_zoom = "300", .frames = 8};
+TEST_F(Sequence, EachPlaceKeepsItsColour) {
+  // Every fourth frame is three times as deep, so that pixels of the two fall on the same points.
+  job_.location = parse_location(R"({"center": {"re": "-0.7453", "im": "0.1127"}, "zoom": 2700,
+                                     "image": {"width": 97, "height": 55},
+                                     "look": {"lights": [], "filaments": {"strength": 0}}})",
+                                 "view.json", monitor_);
+  job_.motion = {.from_zoom = "100", .frames = 13};
   job_.output_options.exr_channels = kRawChannels | kRgbChannels;
-  const std::vector<Stored> stored = frames("still");
-  ASSERT_EQ(stored.size(), 8);
-  for (int frame = 1; frame < 7; ++frame) {
-    const auto& green = [&](int offset, std::size_t k) { return stored[frame + offset].colors[1][k]; };
-    const Samples& samples = stored[frame].samples;
-    for (std::size_t k = 0; k < samples.count.size(); ++k) {
-      if (std::hypot(samples.de_x[k], samples.de_y[k]) < 0.5) continue;
-      ASSERT_NEAR(green(0, k), (green(-1, k) + green(1, k)) / 2, 0.01) << frame;
+  const std::vector<Stored> stored = frames("place");
+  ASSERT_EQ(stored.size(), 13);
+  std::set<long> shades;
+  for (int frame = 0; frame + 4 < 13; ++frame) {
+    const Stored& wide = stored[frame];
+    for (int y = -9; y <= 9; ++y) {
+      for (int x = -16; x <= 16; ++x) {
+        const int k = (27 + y) * 97 + 48 + x;
+        if (std::hypot(wide.samples.de_x[k], wide.samples.de_y[k]) < 0.1) continue;
+        ASSERT_NEAR(wide.colors[1][k], stored[frame + 4].colors[1][(27 + 3 * y) * 97 + 48 + 3 * x], 0.01)
+            << frame;
+        shades.insert(std::lround(20 * wide.colors[1][k]));
+      }
     }
   }
+  EXPECT_GT(shades.size(), 8);
 }
 
 TEST_F(Sequence, ResampledFramesShowWhatFullOnesDo) {
-  // With a fixed cycle, both methods give each place the same colour.
-  job_.location =
-      parse_location(R"({"look": {"transfer": "linear", "cycle": 40}, "transform": {"rotate": 30}})",
-                     "look.json", monitor_, job_.location);
+  job_.location.transform.rotate = 30;
   job_.location.zoom = "1e4";
   job_.location.samples = 4;
-  job_.motion.frames = 6;
+  job_.motion = {.from_zoom = "400", .frames = 6};
   job_.output_options.exr_channels = kRgbChannels;
   const std::vector<Stored> full = frames("full");
   job_.method = ZoomMethod::kFast;
