@@ -12,7 +12,7 @@ Formula::Formula(std::vector<Step> steps) : steps_(std::move(steps)) {
     }
   }
   for (const Step& step : steps_) {
-    if (step.before != Fold{} || step.after != Fold{}) family_ = Family::kFolded;
+    if (folds(step.before) || folds(step.after)) family_ = Family::kFolded;
     max_power_ = std::max(max_power_, step.power);
     folds_after_power_ = folds_after_power_ || step.after.abs_re || step.after.abs_im;
   }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <bit>
 #include <cstdint>
 #include <vector>
 
@@ -34,6 +35,8 @@ class Formula {
   int max_power_ = 2;
   bool folds_after_power_ = false;
 };
+
+inline bool folds(const Fold& fold) { return std::bit_cast<std::uint32_t>(fold) != 0; }
 
 /// The factors, 1 or -1, by which a fold multiplies the parts of z.
 inline Complex fold_signs(const Fold& fold, const HdrPoint& z) {

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <bit>
+#include <type_traits>
 #include <utility>
 
 namespace fathom {
@@ -18,26 +19,28 @@ void Batch::absorb(Batch& other, int fields) {
   size_ += std::exchange(other.size_, 0);
 }
 
-void Batch::give(Marks& marks, Batch& other, Batch& spare, int fields) {
-  const std::size_t last = size_ / 64;
-  const std::uint64_t in_use = (std::uint64_t{1} << (size_ % 64)) - 1;
-  marks[last] &= in_use;
-  std::size_t marked = 0;
-  for (std::size_t word = 0; word <= last; ++word)
-    marked += marks[word] == 0 ? 0 : std::popcount(marks[word]);
-  if (marked == 0) return;
+void Batch::give(Marks& marks, std::size_t marked, Batch& other, Batch& spare, int fields) {
+  if (marked == size_) return other.absorb(*this, fields);
   if (marked <= size_ / 2) return move_marked(marks, other, fields);
 
   // It is less work to move those that stay.
-  for (std::size_t word = 0; word <= last; ++word) marks[word] = ~marks[word];
-  marks[last] &= in_use;
+  for (std::size_t word = 0; word <= size_ / 64; ++word) marks[word] = ~marks[word];
+  marks[size_ / 64] &= (std::uint64_t{1} << (size_ % 64)) - 1;
   move_marked(marks, spare, fields);
   other.absorb(*this, fields);
   std::swap(*this, spare);
 }
 
-// From the back, so that the last pixel, which fills each hole, is never a marked one.
 void Batch::move_marked(const Marks& marks, Batch& other, int fields) {
+  // The usual count gets a loop that is unrolled.
+  constexpr int kUsualFields = 6;
+  if (fields == kUsualFields) return move_fields(marks, other, std::integral_constant<int, kUsualFields>());
+  move_fields(marks, other, fields);
+}
+
+// From the back, so that the last pixel, which fills each hole, is never a marked one.
+template <class FieldCount>
+void Batch::move_fields(const Marks& marks, Batch& other, FieldCount fields) {
   double* const first = at(0);
   double* filler = at(size_);
   double* target = other.at(other.size_);

@@ -14,8 +14,8 @@ class Batch {
  public:
   static constexpr std::size_t kCapacity = 4096;
   static constexpr int kMaxFields = 16;
-  /// One bit for each pixel.
-  using Marks = std::array<std::uint64_t, kCapacity / 64 + 1>;
+  /// One bit for each pixel, and zeros to the end of the word after the last one.
+  using Marks = std::array<std::uint64_t, kCapacity / 64 + 2>;
 
   Batch();
 
@@ -30,11 +30,13 @@ class Batch {
 
   /// Takes over all the pixels of `other`, with their first `fields` fields.
   void absorb(Batch& other, int fields);
-  /// Moves the marked pixels to `other`. It may use the empty batch `spare`, and spoils `marks`.
-  void give(Marks& marks, Batch& other, Batch& spare, int fields);
+  /// Moves the `marked` pixels to `other`. It may use the empty batch `spare`, and spoils `marks`.
+  void give(Marks& marks, std::size_t marked, Batch& other, Batch& spare, int fields);
 
  private:
   void move_marked(const Marks& marks, Batch& other, int fields);
+  template <class FieldCount>
+  void move_fields(const Marks& marks, Batch& other, FieldCount fields);
 
   struct alignas(64) Storage {
     std::array<double, kMaxFields * kStride> values;

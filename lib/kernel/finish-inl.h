@@ -32,7 +32,7 @@ HWY_INLINE Vec turns(Narrow z) {
 /// derivative has overflowed or vanished, the pixel is as good as on the set.
 HWY_INLINE Narrow distance_vector(Narrow z, Vec log_z, Narrow along_x, Narrow along_y) {
   const Narrow inverse = z * (splat(1) / norm(z));
-  const auto slope = [&](Narrow r) HWY_ATTR { return hn::MulAdd(inverse.re, r.re, inverse.im * r.im); };
+  const auto slope = [&](Narrow r) FATHOM_LAMBDA { return hn::MulAdd(inverse.re, r.re, inverse.im * r.im); };
   Narrow gradient{slope(along_x), hn::Neg(slope(along_y))};
   const Vec size = hn::Abs(gradient.re) + hn::Abs(gradient.im);
   const Mask known = both(splat(0) < size, size < splat(1e300));
@@ -45,8 +45,8 @@ HWY_INLINE Narrow distance_vector(Narrow z, Vec log_z, Narrow along_x, Narrow al
 /// Takes the pixels that are past the bailout on to the escape radius, one by one, with exponents. It
 /// leaves z and the derivative scaled alike, by the offset's exponent.
 template <Family kFamily>
-void overshoot(const Job& job, Batch& batch) {
-  using Pixels = Slot<kFamily, Narrow>;
+void overshoot(const Job& job, std::span<const Site> sites, Batch& batch) {
+  using Pixels = Slot<kFamily, Narrow, false>;
   const Scene& scene = job.scene;
   for (std::size_t pixel = 0; pixel < batch.size(); ++pixel) {
     const auto field = [&](int which) -> double& { return batch.at(pixel)[which * Batch::kStride]; };
@@ -55,7 +55,7 @@ void overshoot(const Job& job, Batch& batch) {
     FarPoint point{get(Pixels::kOffset),
                    {get(Pixels::kDerivative), get(kLastColumn)},
                    static_cast<std::int64_t>(field(Pixels::kCount))};
-    if (abs(point.z) > scene.bailout) run_to_escape(scene, job.effort.limit, get(Pixels::kU), point);
+    if (abs(point.z) > scene.bailout) run_to_escape(scene, job.effort.limit, sites[static_cast<std::size_t>(field(Pixels::kSite))].u, point);
     const auto put = [&](int which, const HdrComplex& value) {
       const Complex scaled =
           to_complex({value.mantissa, value.exponent - std::max<std::int64_t>(0, point.z.exponent)});
@@ -79,12 +79,13 @@ HWY_INLINE Vec inverse_log_power(const Formula& formula, Vec count, const std::v
   return result;
 }
 
+/// `batch` holds every site, finished. Those that are inside have Samples::kInside as their count.
 template <Family kFamily>
-void write_samples(Job& job, Batch& batch, Samples& out) {
-  using Pixels = Slot<kFamily, Narrow>;
+void write_samples(Job& job, std::span<const Site> sites, Batch& batch, Samples& out) {
+  using Pixels = Slot<kFamily, Narrow, false>;
   const Scene& scene = job.scene;
   const bool scaled = scene.bailout < scene.escape_radius;
-  if (scaled) overshoot<kFamily>(job, batch);
+  if (scaled) overshoot<kFamily>(job, sites, batch);
   std::vector<double> by_phase(scene.formula.phases());
   for (int k = 0; k < scene.formula.phases(); ++k) by_phase[k] = 1 / std::log(scene.formula.step(k).power);
   const Vec inverse_log_radius = splat(1 / std::log(scene.escape_radius));
@@ -93,7 +94,7 @@ void write_samples(Job& job, Batch& batch, Samples& out) {
 
   // The results take the places of fields that have served.
   enum { kFraction = Pixels::kU, kAngle, kDistanceX = Pixels::kOffset, kDistanceY };
-  for_each_slot<Pixels>(batch, [&](Pixels pixels) HWY_ATTR {
+  for_each_slot<Pixels>(batch, [&](Pixels pixels) FATHOM_LAMBDA {
     const Narrow z = pixels.offset();
     const auto r = pixels.derivative();
     const Vec exponent = scaled ? pixels.get(Pixels::kOffsetExponent) : splat(0);
@@ -108,7 +109,7 @@ void write_samples(Job& job, Batch& batch, Samples& out) {
                                 ? distance_vector(z, log_z, r[0] * u_along_x, r[0] * u_along_y)
                                 : distance_vector(z, log_z, r.front(), r.back());
     const Vec angle = turns(z);
-    const Vec mark = choose(pixels.is_inside(), splat(Samples::kInside), splat(Samples::kUndecided));
+    const Vec mark = choose(pixels.count() < splat(0), splat(Samples::kInside), splat(Samples::kUndecided));
     pixels.set(Pixels::kCount, choose(escaped, pixels.count(), mark));
     pixels.set(kFraction, hn::IfThenElseZero(escaped, fraction));
     // Just below 1 would round up to it as a float.
@@ -122,10 +123,15 @@ void write_samples(Job& job, Batch& batch, Samples& out) {
     }
   });
 
-  std::int64_t undecided = 0;
+  // The output is not in the cache, so it is written in order.
+  std::array<std::uint16_t, Batch::kCapacity> places;
   for (std::size_t pixel = 0; pixel < batch.size(); ++pixel) {
-    const auto field = [at = batch.at(pixel)](int which) { return at[which * Batch::kStride]; };
-    const auto index = static_cast<std::int64_t>(field(Pixels::kIndex));
+    places[static_cast<int>(batch.at(pixel)[Pixels::kSite * Batch::kStride])] = static_cast<std::uint16_t>(pixel);
+  }
+  std::int64_t undecided = 0;
+  for (std::size_t site = 0; site < sites.size(); ++site) {
+    const auto field = [at = batch.at(places[site])](int which) { return at[which * Batch::kStride]; };
+    const std::size_t index = sites[site].index;
     const auto count = static_cast<std::int64_t>(field(Pixels::kCount));
     undecided += count == Samples::kUndecided ? 1 : 0;
     out.count[index] = count;

@@ -12,67 +12,81 @@
 HWY_BEFORE_NAMESPACE();
 namespace fathom::HWY_NAMESPACE {
 
-template <Family kFamily, class C>
-class Jumper {
+template <class Pixels>
+class ConformalJumper {
  public:
-  Jumper(const Tree& tree, const Node& node) : Jumper(tree.conformal_jump(node)) {}
+  ConformalJumper(const Tree& tree, const Node& node) : ConformalJumper(tree.conformal_jump(node)) {}
 
   /// Returns the squared gain.
-  HWY_INLINE auto operator()(Narrow u, C& d, std::array<C, 1>& r) const {
+  HWY_INLINE auto operator()(Pixels pixels) const {
+    const C d = pixels.offset();
+    const C r = pixels.derivative()[0];
     const C bent = q_ * d;
-    const C along_u = mul_add(s_, u, b_);
-    const C along_d = plus_bend(bent, mul_add(p_, u, a_));
-    const C slope = plus_bend(bent, along_d);
-    r[0] = mul_add(slope, r[0], mul_add(p_, d, mul_add(s_, u, along_u)));
-    d = mul_add(along_d, d, along_u * u);
-    return norm(slope);
-  }
-
- private:
-  static constexpr bool kNarrow = std::is_same_v<C, Narrow>;
-
-  explicit Jumper(const ConformalJump& jump)
-      : a_(broadcast<C>(jump.a)),
-        b_(broadcast<C>(jump.b)),
-        q_(broadcast<C>(
-            {jump.q.mantissa, kNarrow ? jump.q.exponent - jump.q.exponent / 2 : jump.q.exponent})),
-        p_(broadcast<C>(jump.p)),
-        s_(broadcast<C>(jump.s)),
-        rest_of_q_(splat(exp2i(jump.q.exponent / 2))) {}
-
-  // q is about a^2, and would overflow a double long before the rest, so it comes in two factors.
-  HWY_INLINE C plus_bend(C bent, C sum) const {
-    if constexpr (kNarrow) {
-      return mul_add(bent, rest_of_q_, sum);
+    if constexpr (Pixels::kNear) {
+      const Narrow u = pixels.u();
+      const C along_u = mul_add(s_, u, b_);
+      const C along_d = plus_bend(bent, mul_add(p_, u, a_));
+      const C slope = plus_bend(bent, along_d);
+      pixels.set_derivative({mul_add(slope, r, mul_add(p_, d, mul_add(s_, u, along_u)))});
+      pixels.set_offset(mul_add(along_d, d, along_u * u));
+      return norm(slope);
     } else {
-      return bent + sum;
+      const C along_d = plus_bend(bent, a_);
+      const C slope = plus_bend(bent, along_d);
+      pixels.set_derivative({slope * r});
+      pixels.set_offset(along_d * d);
+      return norm(slope);
     }
   }
 
-  C a_, b_, q_, p_, s_;
+ private:
+  using C = typename Pixels::Number;
+
+  explicit ConformalJumper(const ConformalJump& jump)
+      : a_(broadcast<C>(jump.a)), b_(broadcast<C>(jump.b)), p_(broadcast<C>(jump.p)), s_(broadcast<C>(jump.s)) {
+    HdrComplex q = jump.q;
+    const std::int64_t set_aside = Pixels::kWide ? 0 : q.exponent / 2;
+    q.exponent -= set_aside;
+    q_ = broadcast<C>(q);
+    rest_of_q_ = splat(exp2i(set_aside));
+  }
+
+  // q is about a^2, and would overflow a double long before the rest, so it comes in two factors.
+  HWY_INLINE C plus_bend(C bent, C sum) const { return Pixels::kWide ? bent + sum : mul_add(bent, rest_of_q_, sum); }
+
+  C a_, b_, p_, s_, q_;
   Vec rest_of_q_;
 };
 
-template <class C>
-class Jumper<Family::kFolded, C> {
+template <class Pixels>
+class FoldedJumper {
  public:
-  Jumper(const Tree& tree, const Node& node) : Jumper(tree.folded_jump(node)) {}
+  FoldedJumper(const Tree& tree, const Node& node) : FoldedJumper(tree.folded_jump(node)) {}
 
-  HWY_INLINE auto operator()(Narrow u, C& d, std::array<C, 2>& r) const {
-    d = apply_matrix(ax_, ay_, d) + apply_matrix(bx_, by_, u);
-    r = {apply_matrix(ax_, ay_, r[0]) + bx_, apply_matrix(ax_, ay_, r[1]) + by_};
+  HWY_INLINE auto operator()(Pixels pixels) const {
+    C d = apply_matrix(ax_, ay_, pixels.offset());
+    auto r = pixels.derivative();
+    r = {apply_matrix(ax_, ay_, r[0]), apply_matrix(ax_, ay_, r[1])};
+    if constexpr (Pixels::kNear) {
+      d = d + apply_matrix(bx_, by_, pixels.u());
+      r = {r[0] + bx_, r[1] + by_};
+    }
+    pixels.set_offset(d);
+    pixels.set_derivative(r);
     return norm(ax_);
   }
 
  private:
-  explicit Jumper(const FoldedJump& jump)
-      : ax_(broadcast<C>(jump.a.x)),
-        ay_(broadcast<C>(jump.a.y)),
-        bx_(broadcast<C>(jump.b.x)),
-        by_(broadcast<C>(jump.b.y)) {}
+  using C = typename Pixels::Number;
+
+  explicit FoldedJumper(const FoldedJump& jump)
+      : ax_(broadcast<C>(jump.a.x)), ay_(broadcast<C>(jump.a.y)), bx_(broadcast<C>(jump.b.x)), by_(broadcast<C>(jump.b.y)) {}
 
   C ax_, ay_, bx_, by_;
 };
+
+template <class Pixels>
+using Jumper = std::conditional_t<Pixels::kFamily == Family::kFolded, FoldedJumper<Pixels>, ConformalJumper<Pixels>>;
 
 }  // namespace fathom::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();

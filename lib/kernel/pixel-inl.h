@@ -17,31 +17,42 @@ HWY_BEFORE_NAMESPACE();
 namespace fathom::HWY_NAMESPACE {
 
 /// The pixels of one vector in a batch. C is Narrow or Wide.
-template <Family kFamily, class C>
+///
+/// At first, pixels differ because their values of c do: they are near. As iteration carries them apart,
+/// that difference sinks below what could move a pixel: they are far. Far pixels need neither u nor the
+/// gain, so they take half the arithmetic, and are lighter to move.
+template <Family kFamily_, class C, bool kNear_>
 class Slot {
  public:
+  static constexpr Family kFamily = kFamily_;
+  static constexpr bool kNear = kNear_;
+  static constexpr bool kWide = std::is_same_v<C, Wide>;
   /// A derivative is one complex number, or two columns where the formula folds.
   static constexpr int kColumns = kFamily == Family::kFolded ? 2 : 1;
-  static constexpr bool kWide = std::is_same_v<C, Wide>;
+  using Number = C;
   using Derivative = std::array<C, kColumns>;
   using Real = std::conditional_t<kWide, WideReal, Vec>;
 
   // Fields that are not always in use come last, so that moves can leave them out.
   enum Field {
     kOffset = 0,  ///< d, which is z itself just after a rebase.
-    kU = 2,
-    kGain = 4,  ///< |dz/dz_1|^2, or negative once it has proven that the pixel is inside.
-    kCount,     ///< The pixel's iteration count less its index in the orbit.
-    kIndex,     ///< Where its sample goes.
+    kCount = 2,   ///< The pixel's iteration count less its index in the orbit.
+    kSite,
     kDerivative,
-    kStripe = kDerivative + 2 * kColumns,
+    kU = kDerivative + 2 * kColumns,
+    kGain = kU + 2,  ///< |dz/dz_1|^2, or negative once it has proven that the pixel is inside.
+    kStripe,
     kOffsetExponent,
     kGainExponent,
     kDerivativeExponent,
     kAllFields = kDerivativeExponent + kColumns,
   };
   static_assert(kAllFields <= Batch::kMaxFields);
-  static constexpr int fields(bool stripes) { return kWide ? kAllFields : kStripe + (stripes ? 1 : 0); }
+  static constexpr int fields(bool stripes) {
+    if (kWide) return kAllFields;
+    if (stripes) return kOffsetExponent;
+    return kNear ? kStripe : kU;
+  }
 
   explicit Slot(double* at) : at_(at) {}
 
@@ -51,7 +62,7 @@ class Slot {
   HWY_INLINE Narrow u() const { return {get(kU), get(kU + 1)}; }
   HWY_INLINE Vec count() const { return get(kCount); }
   HWY_INLINE Vec stripe() const { return get(kStripe); }
-  HWY_INLINE Mask is_inside() const { return get(kGain) < splat(0); }
+  HWY_INLINE Mask is_inside() const { return kNear ? get(kGain) < splat(0) : hn::FirstN(kTag, 0); }
 
   HWY_INLINE C offset() const {
     return with_exponent(Narrow{get(kOffset), get(kOffset + 1)}, kOffsetExponent);
@@ -112,12 +123,19 @@ HWY_INLINE std::uint64_t bits_of(Mask mask) {
   return bits[0];
 }
 
-/// Marks the pixels for which `test` holds, and returns whether there may be any.
+/// Clears the marks of the junk after a batch's last pixel, and counts the others.
+HWY_INLINE std::size_t count_marks(Batch::Marks& marks, std::size_t size) {
+  marks[size / 64] &= (std::uint64_t{1} << (size % 64)) - 1;
+  std::size_t marked = 0;
+  for (std::size_t word = 0; word <= size / 64; ++word) marked += hwy::PopCount(marks[word]);
+  return marked;
+}
+
+/// Marks the pixels for which `test` holds, and counts them. The test may change them first.
 template <class SlotType, class Test>
-HWY_INLINE bool mark(Batch& batch, Batch::Marks& marks, const Test& test) {
+HWY_INLINE std::size_t mark(Batch& batch, Batch::Marks& marks, const Test& test) {
   const std::size_t size = batch.size();
   double* const first = batch.at(0);
-  std::uint64_t any = 0;
   for (std::size_t word = 0; word <= size / 64; ++word) {
     const std::size_t lanes = std::min<std::size_t>(64, size - word * 64);
     std::uint64_t bits = 0;
@@ -125,9 +143,8 @@ HWY_INLINE bool mark(Batch& batch, Batch::Marks& marks, const Test& test) {
       bits |= bits_of(test(SlotType(first + word * 64 + lane))) << lane;
     }
     marks[word] = bits;
-    any |= bits;
   }
-  return any != 0;
+  return count_marks(marks, size);
 }
 
 }  // namespace fathom::HWY_NAMESPACE

@@ -82,15 +82,18 @@ Thresholds::Thresholds(const Scene& scene, const Effort& effort)
   // start of the orbit, where they fill vectors, instead of straggling along it.
   rebase_ratio = scene.bla ? 64 : 2;
 
-  // A step can raise an offset to its power, but a source term keeps it from falling far below a pixel.
-  const int exponent = scene.formula.max_power();
-  const std::int64_t bits = exponent == 2 ? 900 : 450;
-  const bool shallow = !scene.julia && scene.spacing > HdrFloat(1, -bits);
-  narrow_floor = shallow ? HdrFloat() : HdrFloat(1, (100 - bits) / exponent);
+  // The squared gain of a period is about 1 / spacing for z^2, and nearly its square for high powers.
+  wide = scene.julia || scene.spacing < HdrFloat(1, scene.formula.max_power() == 2 ? -900 : -450);
 
-  constexpr double kLeastDerivative = 0x1p-28;
-  direct_derivative =
-      !scene.julia && scene.spacing > kLeastDerivative ? 0 : kLeastDerivative * kLeastDerivative;
+  // An error in a step moves a pixel by that error over the derivative after it.
+  constexpr double kMargin = 0x1p25;
+  constexpr double kRoundingError = 0x1p-53;
+  const HdrFloat source = abs(scene.source) * scene.radius;
+  has_far_stage = source < kRoundingError;
+  // A pixel of a Julia set returns to the near stage to be proven inside.
+  far_floor = std::max({source * kMargin, sqrt(contraction) * scene.spacing, HdrFloat(1, -850)});
+  // Each step adds the spacing to the derivative.
+  direct_derivative = !scene.julia && scene.spacing > kRoundingError * kMargin ? 0 : kRoundingError * kMargin;
   // Direct iteration looks for escapes only now and then, so an orbit must not be able to come back.
   if (!scene.bla || (scene.julia && abs(scene.c) > scene.bailout)) {
     direct_floor = HdrFloat(1, 1000);

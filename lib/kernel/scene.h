@@ -59,11 +59,15 @@ struct Thresholds {
 
   /// A pixel rebases when |z| < rebase_ratio |d|.
   double rebase_ratio;
-  /// An offset or a derivative below this needs an exponent of its own.
-  HdrFloat narrow_floor;
+  /// Whether the pixels that have only just parted need exponents of their own.
+  bool wide;
+  /// Whether pixels ever get so far apart that their values of c no longer matter, and the derivative
+  /// above which that is so.
+  bool has_far_stage;
+  HdrFloat far_floor;
   /// From a larger |z| no long jump holds, and it is faster to leave the reference behind...
   HdrFloat direct_floor;
-  /// ...for as long as the squared derivative stays above this, far above the rounding error.
+  /// ...for as long as the derivative stays above this, far above the rounding error.
   double direct_derivative;
   /// |dz/dz_1|^2 below this proves that a pixel is inside. Zero if nothing does.
   HdrFloat contraction;

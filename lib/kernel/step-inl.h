@@ -71,85 +71,88 @@ HWY_INLINE Vec fold_part(bool absolute, bool negate, Vec reference, Vec& x) {
 
 template <class Derivative>
 HWY_INLINE void fold_point(const Fold& fold, Narrow& z, Derivative& r) {
+  if (!folds(fold)) return;
   flip(r, {fold_part(fold.abs_re, fold.neg_re, z.re), fold_part(fold.abs_im, fold.neg_im, z.im)});
 }
 
 template <class C, class Derivative>
 HWY_INLINE void fold_offset(const Fold& fold, const HdrPoint& reference, C& d, Derivative& r) {
+  if (!folds(fold)) return;
   flip(r, {fold_part(fold.abs_re, fold.neg_re, in_units_of(d, reference.re), mantissa(d).re),
            fold_part(fold.abs_im, fold.neg_im, in_units_of(d, reference.im), mantissa(d).im)});
 }
 
-/// What every pixel of a view adds in each step.
-template <Family kFamily, class C>
-struct Source {
-  explicit Source(const Linear& source) : x(broadcast<C>(source.x)), y(broadcast<C>(source.y)) {}
+/// What a pixel's own c adds in each step: to its z, and to its derivative. For far pixels, nothing.
+template <class Pixels>
+class Source {
+ public:
+  using C = typename Pixels::Number;
 
-  HWY_INLINE C operator()(Narrow u) const {
-    if constexpr (kFamily == Family::kFolded) {
-      return apply_matrix(x, y, u);
+  explicit Source(const Linear& source) : x_(broadcast<C>(source.x)), y_(broadcast<C>(source.y)) {}
+
+  HWY_INLINE C added_to(C z, Pixels pixels) const {
+    if constexpr (!Pixels::kNear) {
+      return z;
+    } else if constexpr (Pixels::kFamily == Family::kFolded) {
+      return z + apply_matrix(x_, y_, pixels.u());
     } else {
       // Without folds it is a real multiple of u.
-      C product = x;
-      mantissa(product) = u * mantissa(product).re;
-      return product;
+      C product = x_;
+      mantissa(product) = pixels.u() * mantissa(product).re;
+      return z + product;
     }
   }
 
-  C x;
-  C y;
+  /// Takes the derivative r through a power with this slope, then `fold_after`, then the source.
+  template <class FoldAfter>
+  HWY_INLINE void chain(C slope, typename Pixels::Derivative& r, const FoldAfter& fold_after) const {
+    if constexpr (Pixels::kFamily == Family::kFolded) {
+      r = {slope * r[0], slope * r[1]};
+      fold_after(r);
+      if constexpr (Pixels::kNear) r = {r[0] + x_, r[1] + y_};
+    } else {
+      r[0] = Pixels::kNear ? mul_add(slope, r[0], x_) : slope * r[0];
+    }
+  }
+
+ private:
+  C x_;
+  C y_;
 };
 
-/// Finishes a step for the derivative r: the power's slope, the fold after it, and the source.
-template <Family kFamily, class C, class Derivative, class FoldAfter>
-HWY_INLINE void chain(C slope, const Source<kFamily, C>& source, Derivative& r, const FoldAfter& fold_after) {
-  if constexpr (kFamily == Family::kFolded) {
-    r = {slope * r[0], slope * r[1]};
-    fold_after();
-    r = {r[0] + source.x, r[1] + source.y};
-  } else {
-    r[0] = mul_add(slope, r[0], source.x);
-  }
-}
-
-/// Steps the offset d from the reference point, and its derivative r. Returns the step's squared gain.
-/// `folded` is the reference point after the step's first fold.
-template <Family kFamily, class C, class Derivative>
-HWY_INLINE auto perturb(const Step& step, const OrbitPoint& point, C folded, const Source<kFamily, C>& source,
-                        Narrow u, C& d, Derivative& r) {
-  if constexpr (kFamily == Family::kFolded) fold_offset(step.before, point.z, d, r);
+/// Steps the pixels' offsets from a reference point, with their derivatives. Returns the step's squared
+/// gain. `folded` is the reference point after the step's first fold.
+template <class Pixels, class C>
+HWY_INLINE auto perturb(const Step& step, const OrbitPoint& point, C folded, const Source<Pixels>& source, Pixels pixels) {
+  C d = pixels.offset();
+  auto r = pixels.derivative();
+  if constexpr (Pixels::kFamily == Family::kFolded) fold_offset(step.before, point.z, d, r);
   const C z = folded + d;
-  if constexpr (kFamily == Family::kQuadratic) {
-    d = mul_add(folded + z, d, source(u));
-    chain(twice(z), source, r, [] {});
-    return norm(twice(z));
-  } else {
-    const C slope = raise(z, step.power - 1) * splat(step.power);
-    d = raise_offset(folded, z, d, step.power);
-    chain(slope, source, r, [&](auto...) HWY_ATTR { fold_offset(step.after, point.raised, d, r); });
-    d = d + source(u);
-    return norm(slope);
-  }
+  const bool square = Pixels::kFamily == Family::kQuadratic || step.power == 2;
+  const C slope = square ? twice(z) : raise(z, step.power - 1) * splat(step.power);
+  d = square ? (folded + z) * d : raise_offset(folded, z, d, step.power);
+  source.chain(slope, r, [&](auto& columns) FATHOM_LAMBDA { fold_offset(step.after, point.raised, d, columns); });
+  pixels.set_offset(source.added_to(d, pixels));
+  pixels.set_derivative(r);
+  return norm(slope);
 }
 
 /// Steps z itself, and its derivative r. Returns the step's squared gain.
-template <Family kFamily, class Derivative>
-HWY_INLINE Vec iterate(const Step& step, const Source<kFamily, Narrow>& source, Narrow c, Narrow& z,
-                       Derivative& r) {
-  if constexpr (kFamily == Family::kQuadratic) {
-    const Narrow slope = twice(z);
-    z = {hn::NegMulAdd(z.im, z.im, hn::MulAdd(z.re, z.re, c.re)), hn::MulAdd(slope.re, z.im, c.im)};
-    chain(slope, source, r, [] {});
-    return norm(slope);
+template <class Pixels>
+HWY_INLINE Vec iterate(const Step& step, const Source<Pixels>& source, Narrow c, Narrow& z, typename Pixels::Derivative& r) {
+  Narrow slope = twice(z);
+  if constexpr (Pixels::kFamily == Family::kQuadratic) {
+    z = {hn::MulAdd(z.re, z.re, hn::NegMulAdd(z.im, z.im, c.re)), hn::MulAdd(slope.re, z.im, c.im)};
+    source.chain(slope, r, nullptr);
   } else {
-    if constexpr (kFamily == Family::kFolded) fold_point(step.before, z, r);
-    const Narrow lower = raise(z, step.power - 1);
-    const Narrow slope = lower * splat(step.power);
+    if constexpr (Pixels::kFamily == Family::kFolded) fold_point(step.before, z, r);
+    const Narrow lower = step.power == 2 ? z : raise(z, step.power - 1);
+    slope = lower * splat(step.power);
     z = lower * z;
-    chain(slope, source, r, [&](auto...) HWY_ATTR { fold_point(step.after, z, r); });
+    source.chain(slope, r, [&](auto& columns) FATHOM_LAMBDA { fold_point(step.after, z, columns); });
     z = z + c;
-    return norm(slope);
   }
+  return norm(slope);
 }
 
 /// The stripe average with one more point in it. Only the direction of z matters.

@@ -29,10 +29,10 @@ struct Job {
   Workspace& workspace;
   Monitor& monitor;
   Work work = {};
+  unsigned passes = 0;
 };
 
-/// Iterates up to Batch::kCapacity sites, from `opening` if there is one. A site's sample does not depend
-/// on the others.
+/// Iterates up to Batch::kCapacity sites, from `opening` if there is one.
 void trace_sites(Job& job, const Series* opening, std::span<const Site> sites, Samples& out);
 
 }  // namespace fathom

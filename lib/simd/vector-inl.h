@@ -17,6 +17,9 @@
 // An array of vectors stays in registers only if each loop over it is unrolled.
 #define FATHOM_UNROLL _Pragma("GCC unroll 16")
 
+// Follows the parameters of a lambda that handles vectors.
+#define FATHOM_LAMBDA HWY_ATTR __attribute__((always_inline))
+
 HWY_BEFORE_NAMESPACE();
 namespace fathom::HWY_NAMESPACE {
 

@@ -62,6 +62,7 @@ HWY_INLINE Wide apply_matrix(Wide x, Wide y, Wide v) {
   const Wide product = apply_matrix(x, y, v.mantissa);
   return {product.mantissa, product.exponent + v.exponent};
 }
+HWY_INLINE WideReal max_norm(Wide a) { return {max_norm(a.mantissa), a.exponent}; }
 HWY_INLINE WideReal norm(Wide a) { return {norm(a.mantissa), a.exponent + a.exponent}; }
 
 /// The number in each lane of a Narrow or a Wide.
@@ -69,6 +70,15 @@ template <class C>
 HWY_INLINE C broadcast(const HdrComplex& a) {
   if constexpr (std::is_same_v<C, Narrow>) {
     return splat(to_complex(a));
+  } else {
+    return {splat(a.mantissa), splat(static_cast<double>(a.exponent))};
+  }
+}
+
+template <class Real>
+HWY_INLINE Real broadcast(HdrFloat a) {
+  if constexpr (std::is_same_v<Real, Vec>) {
+    return splat(to_double(a));
   } else {
     return {splat(a.mantissa), splat(static_cast<double>(a.exponent))};
   }
