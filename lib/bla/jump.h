@@ -48,7 +48,7 @@ struct Validity {
   HdrFloat clearance{1, kUnbounded};
 
   /// The jump holds for max_norm(d) below this.
-  HdrFloat radius(double epsilon) const {
+  [[gnu::always_inline]] HdrFloat radius(double epsilon) const {
     return std::min(scale * std::max(0.0, epsilon - drift), clearance);
   }
 };

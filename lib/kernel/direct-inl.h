@@ -6,6 +6,7 @@
 #define FATHOM_KERNEL_DIRECT_INL_H
 #endif
 
+#include "base/limits.h"
 #include "kernel/stage-inl.h"
 
 HWY_BEFORE_NAMESPACE();
@@ -18,13 +19,12 @@ class Direct {
   /// The pixels are about to take step `phase` of the formula. They end in the batch `stopped`.
   Direct(Job& job, int phase, Batch& stopped) : job_(job), stage_(job), stopped_(stopped) {
     const Formula& formula = job.scene.formula;
-    while (length_ < 12) length_ += formula.phases();
+    while (length_ < kLeastLength) length_ += formula.phases();
     for (int k = 0; k < length_; ++k) steps_[k] = formula.step(phase + k);
   }
 
   void run(Batch& batch) {
-    // Many pixels escape at once. The rest go unwatched, and take again, watched, the run that stops them.
-    if (1) pass<true>(batch, stopped_);
+    // Pixels go unwatched, and then take again, watched, the run that stops them.
     const Workspace::Lease stopping(job_.workspace);
     while (!batch.empty()) {
       while (!batch.empty()) pass<false>(batch, *stopping);
@@ -36,7 +36,8 @@ class Direct {
  private:
   // A step waits on the one before it, so vectors are interleaved, as far as the registers go.
   static constexpr std::size_t kInFlight = kLanes >= 8 && Pixels::kFamily == Family::kQuadratic ? 3 : 2;
-  static constexpr int kMaxLength = 128;
+  static constexpr int kLeastLength = 8;
+  static constexpr std::size_t kMaxLength = kLeastLength + limits::kFormulaSteps;
   using Masks = std::array<Mask, kInFlight>;
 
   struct State {

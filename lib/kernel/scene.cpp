@@ -80,13 +80,13 @@ Thresholds::Thresholds(const Scene& scene, const Effort& effort)
     : contraction(contraction_for(scene, static_cast<double>(effort.limit))) {
   // Rebasing early gives up a few of 53 bits. In return, pixels that no jump would take gather at the
   // start of the orbit, where they fill vectors, instead of straggling along it.
-  rebase_ratio = scene.bla ? 64 : 2;
+  rebase_ratio = scene.bla ? 12 : 2;
 
   // The squared gain of a period is about 1 / spacing for z^2, and nearly its square for high powers.
   wide = scene.julia || scene.spacing < HdrFloat(1, scene.formula.max_power() == 2 ? -900 : -450);
 
   // An error in a step moves a pixel by that error over the derivative after it.
-  constexpr double kMargin = 0x1p25;
+  const double kMargin = 0x1p22;
   constexpr double kRoundingError = 0x1p-53;
   const HdrFloat source = abs(scene.source) * scene.radius;
   has_far_stage = source < kRoundingError;

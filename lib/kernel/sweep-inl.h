@@ -38,8 +38,14 @@ class Sweep {
  private:
   using Lease = Workspace::Lease;
 
+  /// What is known of a batch on its way down the tree.
+  struct Descent {
+    double least = 0;       ///< No offset is smaller, so nodes with a smaller radius need no look.
+    std::size_t waste = 1;  ///< The jumps that a pixel takes in place of one that held for it.
+  };
+
   void cross_from(std::int64_t index, const Node& node, Batch& batch) {
-    if (index <= node.begin) return cross(node, batch, 1);
+    if (index <= node.begin) return cross(node, batch, {});
     if (node.is_leaf()) return walk(index, node.end, batch);
     const Node& left = tree_.left(node);
     if (index <= left.end) {
@@ -50,19 +56,23 @@ class Sweep {
   }
 
   /// Moving a pixel costs a few jumps. So while the node holds for some pixels only, they all go down
-  /// together, until the jumps that this wastes would pay for parting them. `waste` counts those.
-  void cross(const Node& node, Batch& batch, std::size_t waste) {
-    const std::int64_t kShortestJump = 3;
+  /// together, until the jumps that this wastes would pay for parting them.
+  void cross(const Node& node, Batch& batch, Descent descent) {
+    const std::int64_t kShortestJump = 5;
     const std::size_t kJumpsPerMove = 3;
     if (batch.empty()) return;
     const HdrFloat radius = node.validity.radius(job_.effort.epsilon);
-    if (node.length() < kShortestJump || radius.mantissa == 0) return cross_parts(node, batch, waste);
+    if (node.length() < kShortestJump || !(radius > descent.least)) return cross_parts(node, batch, descent);
 
     Batch::Marks marks;
-    const std::size_t beyond = mark<Pixels>(batch, marks, moves_.is_beyond(radius));
+    Vec least = splat(1);
+    const std::size_t beyond = mark<Pixels>(batch, marks, [&, is_beyond = moves_.is_beyond(radius)](Pixels pixels) FATHOM_LAMBDA {
+      if constexpr (!Pixels::kWide) least = hn::Min(max_norm(pixels.offset()), least);
+      return is_beyond(pixels);
+    });
     const std::size_t within = batch.size() - beyond;
-    if (within == 0) return cross_parts(node, batch, waste);
-    if (within * waste < kJumpsPerMove * std::min(within, beyond)) return cross_parts(node, batch, 2 * waste);
+    if (within == 0) return cross_parts(node, batch, {Pixels::kWide ? 0 : hn::GetLane(hn::MinOfLanes(kTag, least)), descent.waste});
+    if (within * descent.waste < kJumpsPerMove * std::min(within, beyond)) return cross_parts(node, batch, {0, 2 * descent.waste});
 
     const Lease rest(job_.workspace);
     stage_.give(batch, marks, beyond, *rest);
@@ -72,17 +82,17 @@ class Sweep {
       stage_.account(job_.work.jumps, batch.size());
       for_each_slot<Pixels>(batch, moves_.jump(node));
     }
-    cross_parts(node, *rest, 1);
+    cross_parts(node, *rest, {});
     stage_.merge(*rest, batch);
   }
 
-  void cross_parts(const Node& node, Batch& batch, std::size_t waste) {
+  void cross_parts(const Node& node, Batch& batch, Descent descent) {
     if (batch.empty()) return;
     if (node.is_leaf()) return walk(node.begin, node.end, batch);
     const Node& left = tree_.left(node);
-    cross(left, batch, waste);
+    cross(left, batch, descent);
     visit(left.end, batch);
-    cross(tree_.right(node), batch, waste);
+    cross(tree_.right(node), batch, {0, descent.waste});
   }
 
   /// Whether a pixel that rebases at the node's end is one step from its beginning.

@@ -147,12 +147,11 @@ void Frame::trace_rows(int top, int rows, Samples& out) const {
     std::vector<Site>& sites = state_->site_lists.local();
     sites.resize(static_cast<std::size_t>(right - left) * (end_row - first_row));
     Site* site = sites.data();
-    const int sub = 64;
-    for (int l = left; l < right; l += sub)
-      for (int row = first_row; row < end_row; ++row) {
-        for (int column = l; column < std::min(right, l + sub); ++column)
-          *site++ = {state_->place_of(point_at(column, row)), row * stride + column};
+    for (int row = first_row; row < end_row; ++row) {
+      for (int column = left; column < right; ++column) {
+        *site++ = {state_->place_of(point_at(column, row)), row * stride + column};
       }
+    }
     state_->trace(sites, out, [&](std::size_t index) { return point_at(index % stride, index / stride); });
   };
   tbb::parallel_for(0, across * down, trace_tile, tbb::simple_partitioner());

@@ -93,9 +93,9 @@ std::int64_t Probes::choose_limit() const {
 
 std::pair<double, Samples> Probes::choose_epsilon(std::int64_t limit) const {
   // Errors have a long tail, and a frame has a thousand pixels for each probe.
-  const double kAllowedError = 0.1;
+  const double kAllowedError = order() == 1 ? 0.02 : 0.08;
   constexpr double kTrustedBits = 42;
-  double bits = 16;
+  double bits = 20;
   Samples truth;
   Samples samples;
   tbb::parallel_invoke(

@@ -32,11 +32,10 @@ Sampler::Sampler(const Scene& scene, const Effort& effort, bool series, Workspac
 void Sampler::trace(std::span<const Site> sites, Samples& out) const {
   // With fewer, a series of their own costs more than it saves.
   constexpr std::size_t kSitesPerSeries = 64;
-  const std::size_t capacity = Batch::kCapacity;
   while (!sites.empty()) {
-    const auto part = sites.first(std::min(sites.size(), capacity));
+    const auto part = sites.first(std::min(sites.size(), Batch::kCapacity));
     sites = sites.subspan(part.size());
-    if (frame_series_ && part.size() >= kSitesPerSeries && 1) {
+    if (frame_series_ && part.size() >= kSitesPerSeries) {
       run(extend_series(*frame_series_, disc_around(part), scene_, effort_, thresholds_, monitor_), part,
           out);
     } else {
