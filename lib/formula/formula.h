@@ -58,7 +58,9 @@ struct OrbitPoint {
 };
 
 /// The derivative of z^exponent.
-inline HdrComplex power_slope(const HdrComplex& z, int exponent) { return power(z, exponent - 1) * exponent; }
+inline HdrComplex power_slope(const HdrComplex& z, int exponent) {
+  return exponent == 2 ? z * 2 : power(z, exponent - 1) * exponent;
+}
 
 /// The derivative of a step at a point. It is a similarity, as folds are isometries.
 Linear step_slope(const Step& step, const OrbitPoint& point);

@@ -54,7 +54,8 @@ class Direct {
     std::fill_n(marks.begin(), batch.size() / 64 + 2, 0);
     const auto run_all = [&](auto stripes) FATHOM_LAMBDA {
       for (std::size_t at = 0; at < batch.size(); at += kInFlight * kLanes) {
-        const Masks stopped = kWatched ? watched_run(batch.at(at), stripes) : unwatched_run(batch.at(at), stripes);
+        const Masks stopped =
+            kWatched ? watched_run(batch.at(at), stripes) : unwatched_run(batch.at(at), stripes);
         FATHOM_UNROLL for (std::size_t k = 0; k < kInFlight; ++k) {
           const std::size_t lane = at + k * kLanes;
           marks[lane / 64] |= bits_of(stopped[k]) << (lane % 64);
@@ -91,10 +92,12 @@ class Direct {
       if constexpr (Pixels::kNear) {
         // The derivative shrinks no faster than the gain.
         const Vec size = size_of_derivative(before);
-        shrunk = either(least[k] < contraction_, size * size * least[k] < least_derivative_ * least_derivative_ * before.gain);
+        shrunk = either(least[k] < contraction_,
+                        size * size * least[k] < least_derivative_ * least_derivative_ * before.gain);
       }
       stopped[k] = either(shrunk, has_ended(states[k], count));
-      store(pixels, choose_state(stopped[k], before, states[k]), choose(stopped[k], pixels.count(), count), stripes);
+      store(pixels, choose_state(stopped[k], before, states[k]), choose(stopped[k], pixels.count(), count),
+            stripes);
     }
     return stopped;
   }
@@ -111,7 +114,8 @@ class Direct {
     }
     for (int n = 0; n < length_; ++n) {
       FATHOM_UNROLL for (std::size_t k = 0; k < kInFlight; ++k) {
-        const State next = advanced(steps_[n], states[k], source_.added_to(centre_, Pixels(at + k * kLanes)), stripes);
+        const State next =
+            advanced(steps_[n], states[k], source_.added_to(centre_, Pixels(at + k * kLanes)), stripes);
         stopped[k] = either(stopped[k], size_of_derivative(next) < least_derivative_);
         states[k] = choose_state(stopped[k], states[k], next);
         counts[k] = choose(stopped[k], counts[k], counts[k] + splat(1));
@@ -134,14 +138,18 @@ class Direct {
   }
 
   /// Overflow counts as an escape.
-  HWY_INLINE Mask has_ended(const State& state, Vec count) const { return hn::Not(both(norm(state.z) <= escape_, count < limit_)); }
+  HWY_INLINE Mask has_ended(const State& state, Vec count) const {
+    return hn::Not(both(norm(state.z) <= escape_, count < limit_));
+  }
 
   HWY_INLINE static Vec size_of_derivative(const State& state) {
-    return Pixels::kColumns == 1 ? max_norm(state.r[0]) : hn::Max(max_norm(state.r.front()), max_norm(state.r.back()));
+    return Pixels::kColumns == 1 ? max_norm(state.r[0])
+                                 : hn::Max(max_norm(state.r.front()), max_norm(state.r.back()));
   }
 
   HWY_INLINE static State load(Pixels pixels, bool stripes) {
-    return {pixels.offset(), pixels.derivative(), Pixels::kNear ? pixels.gain() : splat(0), stripes ? pixels.stripe() : splat(0)};
+    return {pixels.offset(), pixels.derivative(), Pixels::kNear ? pixels.gain() : splat(0),
+            stripes ? pixels.stripe() : splat(0)};
   }
 
   HWY_INLINE static void store(Pixels pixels, const State& state, Vec count, bool stripes) {
@@ -153,7 +161,8 @@ class Direct {
   }
 
   HWY_INLINE static State choose_state(Mask mask, const State& yes, const State& no) {
-    State state{choose(mask, yes.z, no.z), no.r, choose(mask, yes.gain, no.gain), choose(mask, yes.stripe, no.stripe)};
+    State state{choose(mask, yes.z, no.z), no.r, choose(mask, yes.gain, no.gain),
+                choose(mask, yes.stripe, no.stripe)};
     FATHOM_UNROLL for (int k = 0; k < Pixels::kColumns; ++k) state.r[k] = choose(mask, yes.r[k], no.r[k]);
     return state;
   }

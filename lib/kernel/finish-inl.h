@@ -55,7 +55,8 @@ void overshoot(const Job& job, std::span<const Site> sites, Batch& batch) {
     FarPoint point{get(Pixels::kOffset),
                    {get(Pixels::kDerivative), get(kLastColumn)},
                    static_cast<std::int64_t>(field(Pixels::kCount))};
-    if (abs(point.z) > scene.bailout) run_to_escape(scene, job.effort.limit, sites[static_cast<std::size_t>(field(Pixels::kSite))].u, point);
+    if (abs(point.z) > scene.bailout)
+      run_to_escape(scene, job.effort.limit, sites[static_cast<std::size_t>(field(Pixels::kSite))].u, point);
     const auto put = [&](int which, const HdrComplex& value) {
       const Complex scaled =
           to_complex({value.mantissa, value.exponent - std::max<std::int64_t>(0, point.z.exponent)});
@@ -126,7 +127,8 @@ void write_samples(Job& job, std::span<const Site> sites, Batch& batch, Samples&
   // The output is not in the cache, so it is written in order.
   std::array<std::uint16_t, Batch::kCapacity> places;
   for (std::size_t pixel = 0; pixel < batch.size(); ++pixel) {
-    places[static_cast<int>(batch.at(pixel)[Pixels::kSite * Batch::kStride])] = static_cast<std::uint16_t>(pixel);
+    places[static_cast<int>(batch.at(pixel)[Pixels::kSite * Batch::kStride])] =
+        static_cast<std::uint16_t>(pixel);
   }
   std::int64_t undecided = 0;
   for (std::size_t site = 0; site < sites.size(); ++site) {

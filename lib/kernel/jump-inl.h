@@ -43,7 +43,10 @@ class ConformalJumper {
   using C = typename Pixels::Number;
 
   explicit ConformalJumper(const ConformalJump& jump)
-      : a_(broadcast<C>(jump.a)), b_(broadcast<C>(jump.b)), p_(broadcast<C>(jump.p)), s_(broadcast<C>(jump.s)) {
+      : a_(broadcast<C>(jump.a)),
+        b_(broadcast<C>(jump.b)),
+        p_(broadcast<C>(jump.p)),
+        s_(broadcast<C>(jump.s)) {
     HdrComplex q = jump.q;
     const std::int64_t set_aside = Pixels::kWide ? 0 : q.exponent / 2;
     q.exponent -= set_aside;
@@ -52,7 +55,9 @@ class ConformalJumper {
   }
 
   // q is about a^2, and would overflow a double long before the rest, so it comes in two factors.
-  HWY_INLINE C plus_bend(C bent, C sum) const { return Pixels::kWide ? bent + sum : mul_add(bent, rest_of_q_, sum); }
+  HWY_INLINE C plus_bend(C bent, C sum) const {
+    return Pixels::kWide ? bent + sum : mul_add(bent, rest_of_q_, sum);
+  }
 
   C a_, b_, p_, s_, q_;
   Vec rest_of_q_;
@@ -80,13 +85,17 @@ class FoldedJumper {
   using C = typename Pixels::Number;
 
   explicit FoldedJumper(const FoldedJump& jump)
-      : ax_(broadcast<C>(jump.a.x)), ay_(broadcast<C>(jump.a.y)), bx_(broadcast<C>(jump.b.x)), by_(broadcast<C>(jump.b.y)) {}
+      : ax_(broadcast<C>(jump.a.x)),
+        ay_(broadcast<C>(jump.a.y)),
+        bx_(broadcast<C>(jump.b.x)),
+        by_(broadcast<C>(jump.b.y)) {}
 
   C ax_, ay_, bx_, by_;
 };
 
 template <class Pixels>
-using Jumper = std::conditional_t<Pixels::kFamily == Family::kFolded, FoldedJumper<Pixels>, ConformalJumper<Pixels>>;
+using Jumper =
+    std::conditional_t<Pixels::kFamily == Family::kFolded, FoldedJumper<Pixels>, ConformalJumper<Pixels>>;
 
 }  // namespace fathom::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();

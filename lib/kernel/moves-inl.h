@@ -58,20 +58,21 @@ class Moves {
   }
 
   HWY_INLINE auto rebase(std::int64_t index) const {
-    return [reference = reference_at(index), steps = splat(static_cast<double>(index))](Pixels pixels) FATHOM_LAMBDA {
-      pixels.set_offset(reference + pixels.offset());
-      pixels.set(Pixels::kCount, pixels.count() + steps);
-    };
+    return [reference = reference_at(index), steps = splat(static_cast<double>(index))](Pixels pixels)
+               FATHOM_LAMBDA {
+                 pixels.set_offset(reference + pixels.offset());
+                 pixels.set(Pixels::kCount, pixels.count() + steps);
+               };
   }
 
   /// An escape counts as a rebase. It is one anyway unless Z is large too.
   HWY_INLINE auto rebase_is_due(std::int64_t index) const {
     const double bailout = job_.scene.bailout;
     const bool may_escape = max_norm(course_.orbit->z.points[index]) > bailout / 8;
-    return [=, reference = reference_at(index), ratio = splat(job_.thresholds.rebase_ratio)](Pixels pixels) FATHOM_LAMBDA {
+    return [=, reference = reference_at(index)](Pixels pixels) FATHOM_LAMBDA {
       const C d = pixels.offset();
       const C z = reference + d;
-      const Mask due = is_below(z, ratio, d);
+      const Mask due = is_below(z, splat(kRebaseRatio), d);
       return may_escape ? either(due, norm(to_narrow(z)) > splat(bailout * bailout)) : due;
     };
   }

@@ -25,7 +25,7 @@ std::vector<float> stripe_averages(const Orbit& orbit, std::int64_t length) {
 
 /// The largest z^power from which some jump at the start of a course saves more time than it takes.
 HdrFloat shortest_useful_radius(const Course& course, double epsilon) {
-  const std::int64_t kUsefulLength = 24;
+  constexpr std::int64_t kUsefulLength = 24;
   HdrFloat radius;
   for (const Node* node = &course.tree.root(); node->length() >= kUsefulLength;
        node = &course.tree.left(*node)) {
@@ -78,15 +78,11 @@ Scene::Scene(const Location& location, const View& view, const Reference& refere
 
 Thresholds::Thresholds(const Scene& scene, const Effort& effort)
     : contraction(contraction_for(scene, static_cast<double>(effort.limit))) {
-  // Rebasing early gives up a few of 53 bits. In return, pixels that no jump would take gather at the
-  // start of the orbit, where they fill vectors, instead of straggling along it.
-  rebase_ratio = scene.bla ? 12 : 2;
-
   // The squared gain of a period is about 1 / spacing for z^2, and nearly its square for high powers.
   wide = scene.julia || scene.spacing < HdrFloat(1, scene.formula.max_power() == 2 ? -900 : -450);
 
   // An error in a step moves a pixel by that error over the derivative after it.
-  const double kMargin = 0x1p22;
+  constexpr double kMargin = 0x1p23;
   constexpr double kRoundingError = 0x1p-53;
   const HdrFloat source = abs(scene.source) * scene.radius;
   has_far_stage = source < kRoundingError;

@@ -47,6 +47,10 @@ struct Scene {
   std::vector<Course> courses;
 };
 
+/// A pixel rebases when |z| < kRebaseRatio |d|. That is a little early, so that pixels which no jump
+/// would take gather at the start of the orbit, where they fill vectors.
+constexpr double kRebaseRatio = 3;
+
 /// What may change between two passes over a scene.
 struct Effort {
   std::int64_t limit = 0;
@@ -57,8 +61,6 @@ struct Effort {
 struct Thresholds {
   Thresholds(const Scene& scene, const Effort& effort);
 
-  /// A pixel rebases when |z| < rebase_ratio |d|.
-  double rebase_ratio;
   /// Whether the pixels that have only just parted need exponents of their own.
   bool wide;
   /// Whether pixels ever get so far apart that their values of c no longer matter, and the derivative

@@ -10,7 +10,7 @@ constexpr int kOrder = Polynomial::kOrder;
 /// Whether the terms that were cut off move no pixel by a measurable part of its width, and the
 /// derivative is nowhere near zero.
 bool is_faithful(const Polynomial& offset, double radius) {
-  const double kDisplacement = 1e-4;
+  constexpr double kDisplacement = 2e-5;
   const double slope = max_norm(offset.terms[1]);
   // A symmetry can cancel the last term, so the one before it counts too.
   const double tail = max_norm(offset.terms[kOrder]) + max_norm(offset.terms[kOrder - 1]) / 16;
@@ -51,7 +51,7 @@ Series extend_series(const Series& series, const Disc& disc, const Scene& scene,
   const Polynomial u = Polynomial::line(disc.centre, Complex{disc.radius, 0});
   const Polynomial source = u * scene.source.x;
   // These errors are shared by all pixels, and come while they are still close together.
-  const double epsilon = effort.epsilon * 0.25;
+  const double epsilon = effort.epsilon / 8;
 
   for (; now.count + now.index < effort.limit && !(now.gain < thresholds.contraction); ++now.moves) {
     if (now.moves % 1024 == 0) throw_if_cancelled(monitor);
@@ -62,14 +62,8 @@ Series extend_series(const Series& series, const Disc& disc, const Scene& scene,
     std::int64_t end = now.index + 1;
     if (const Node* node = course.tree.longest_jump(now.index, course.length, size, epsilon)) {
       const ConformalJump& jump = course.tree.conformal_jump(*node);
-      const HdrComplex along_u = jump.b + jump.s * disc.centre;
-      Polynomial pushed =
-          Polynomial::line(along_u * disc.centre, (along_u + jump.s * disc.centre) * disc.radius);
-      pushed.terms[2] = to_complex({(jump.s * (disc.radius * disc.radius)).mantissa,
-                                    (jump.s * (disc.radius * disc.radius)).exponent - pushed.exponent});
-      next = now.offset * (now.offset * jump.q +
-                           Polynomial::line(jump.a + jump.p * disc.centre, jump.p * disc.radius)) +
-             pushed;
+      const Polynomial along_d = now.offset * jump.q + u * jump.p + Polynomial::line(jump.a);
+      next = now.offset * along_d + (u * jump.s + Polynomial::line(jump.b)) * u;
       slope = jump.a;
       end = node->end;
     } else {
@@ -77,7 +71,7 @@ Series extend_series(const Series& series, const Disc& disc, const Scene& scene,
       const Polynomial z = now.offset + Polynomial::line(reference);
       if (z.bound() * 1.5 > scene.bailout) break;
       const bool at_origin = now.index == 0 && course.orbit->critical;
-      if (!at_origin && (now.index == course.length || z.bound() < size * thresholds.rebase_ratio)) {
+      if (!at_origin && (now.index == course.length || z.bound() < size * kRebaseRatio)) {
         // The pixels must stay apart in the bits of z.
         if (max_norm(z.terms[1]) < 0x1p-26 * disc.radius) break;
         now.offset = z;

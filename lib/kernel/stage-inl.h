@@ -75,10 +75,13 @@ class Triage {
     return Pixels::kNear ? hn::Not(near) : near;
   }
 
-  HWY_INLINE Mask outgrew_jumps(Pixels pixels) const { return hn::Not(is_below(pixels.offset(), thresholds_.direct_floor)); }
+  HWY_INLINE Mask outgrew_jumps(Pixels pixels) const {
+    return hn::Not(is_below(pixels.offset(), thresholds_.direct_floor));
+  }
 
   HWY_INLINE Mask goes_direct(Pixels pixels) const {
-    return hn::AndNot(derivative_falls_below(pixels, 2 * thresholds_.direct_derivative), outgrew_jumps(pixels));
+    return hn::AndNot(derivative_falls_below(pixels, 2 * thresholds_.direct_derivative),
+                      outgrew_jumps(pixels));
   }
 
   /// Whether a pixel may be better off in another stage.

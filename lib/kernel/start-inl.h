@@ -110,7 +110,8 @@ void make_near(const Scene& scene, std::span<const Site> sites, Batch& batch) {
     FATHOM_UNROLL for (int k = 0; k < Far::kColumns; ++k) r[k] = held_as<C>({narrow[k], splat(0)});
     to.set_derivative(r);
     to.set_offset(held_as<C>({from.offset(), splat(0)}));
-    const Narrow larger = choose(max_norm(narrow.front()) < max_norm(narrow.back()), narrow.back(), narrow.front());
+    const Narrow larger =
+        choose(max_norm(narrow.front()) < max_norm(narrow.back()), narrow.back(), narrow.front());
     to.set_gain(norm(held_as<C>(normalised(Wide{larger, splat(0)})) * per_spacing));
   });
 }

@@ -123,7 +123,8 @@ class Source {
 /// Steps the pixels' offsets from a reference point, with their derivatives. Returns the step's squared
 /// gain. `folded` is the reference point after the step's first fold.
 template <class Pixels, class C>
-HWY_INLINE auto perturb(const Step& step, const OrbitPoint& point, C folded, const Source<Pixels>& source, Pixels pixels) {
+HWY_INLINE auto perturb(const Step& step, const OrbitPoint& point, C folded, const Source<Pixels>& source,
+                        Pixels pixels) {
   C d = pixels.offset();
   auto r = pixels.derivative();
   if constexpr (Pixels::kFamily == Family::kFolded) fold_offset(step.before, point.z, d, r);
@@ -131,7 +132,8 @@ HWY_INLINE auto perturb(const Step& step, const OrbitPoint& point, C folded, con
   const bool square = Pixels::kFamily == Family::kQuadratic || step.power == 2;
   const C slope = square ? twice(z) : raise(z, step.power - 1) * splat(step.power);
   d = square ? (folded + z) * d : raise_offset(folded, z, d, step.power);
-  source.chain(slope, r, [&](auto& columns) FATHOM_LAMBDA { fold_offset(step.after, point.raised, d, columns); });
+  source.chain(slope, r,
+               [&](auto& columns) FATHOM_LAMBDA { fold_offset(step.after, point.raised, d, columns); });
   pixels.set_offset(source.added_to(d, pixels));
   pixels.set_derivative(r);
   return norm(slope);
@@ -139,7 +141,8 @@ HWY_INLINE auto perturb(const Step& step, const OrbitPoint& point, C folded, con
 
 /// Steps z itself, and its derivative r. Returns the step's squared gain.
 template <class Pixels>
-HWY_INLINE Vec iterate(const Step& step, const Source<Pixels>& source, Narrow c, Narrow& z, typename Pixels::Derivative& r) {
+HWY_INLINE Vec iterate(const Step& step, const Source<Pixels>& source, Narrow c, Narrow& z,
+                       typename Pixels::Derivative& r) {
   Narrow slope = twice(z);
   if constexpr (Pixels::kFamily == Family::kQuadratic) {
     z = {hn::MulAdd(z.re, z.re, hn::NegMulAdd(z.im, z.im, c.re)), hn::MulAdd(slope.re, z.im, c.im)};

@@ -58,21 +58,25 @@ class Sweep {
   /// Moving a pixel costs a few jumps. So while the node holds for some pixels only, they all go down
   /// together, until the jumps that this wastes would pay for parting them.
   void cross(const Node& node, Batch& batch, Descent descent) {
-    const std::int64_t kShortestJump = 5;
-    const std::size_t kJumpsPerMove = 3;
+    constexpr std::int64_t kShortestJump = 5;
+    constexpr std::size_t kJumpsPerMove = 4;
     if (batch.empty()) return;
     const HdrFloat radius = node.validity.radius(job_.effort.epsilon);
     if (node.length() < kShortestJump || !(radius > descent.least)) return cross_parts(node, batch, descent);
 
     Batch::Marks marks;
     Vec least = splat(1);
-    const std::size_t beyond = mark<Pixels>(batch, marks, [&, is_beyond = moves_.is_beyond(radius)](Pixels pixels) FATHOM_LAMBDA {
-      if constexpr (!Pixels::kWide) least = hn::Min(max_norm(pixels.offset()), least);
-      return is_beyond(pixels);
-    });
+    const std::size_t beyond =
+        mark<Pixels>(batch, marks, [&, is_beyond = moves_.is_beyond(radius)](Pixels pixels) FATHOM_LAMBDA {
+          if constexpr (!Pixels::kWide) least = hn::Min(max_norm(pixels.offset()), least);
+          return is_beyond(pixels);
+        });
     const std::size_t within = batch.size() - beyond;
-    if (within == 0) return cross_parts(node, batch, {Pixels::kWide ? 0 : hn::GetLane(hn::MinOfLanes(kTag, least)), descent.waste});
-    if (within * descent.waste < kJumpsPerMove * std::min(within, beyond)) return cross_parts(node, batch, {0, 2 * descent.waste});
+    if (within == 0)
+      return cross_parts(node, batch,
+                         {Pixels::kWide ? 0 : hn::GetLane(hn::MinOfLanes(kTag, least)), descent.waste});
+    if (within * descent.waste < kJumpsPerMove * std::min(within, beyond))
+      return cross_parts(node, batch, {0, 2 * descent.waste});
 
     const Lease rest(job_.workspace);
     stage_.give(batch, marks, beyond, *rest);

@@ -70,7 +70,8 @@ class Tracer {
       if (Pixels::kNear) make_far<Near, Far>(*leaving);
       Stage<Far>(job_).merge(*leaving, *finished_);
       if (has_far_stage_) {
-        stage.sift(batch, *leaving, [&](Pixels pixels) FATHOM_LAMBDA { return triage.changes_sides(pixels); });
+        stage.sift(batch, *leaving,
+                   [&](Pixels pixels) FATHOM_LAMBDA { return triage.changes_sides(pixels); });
         if (!leaving->empty()) change_sides<Pixels>(*leaving);
       }
       if (Pixels::kNear != has_far_stage_) {
@@ -93,7 +94,8 @@ class Tracer {
 
   template <class Pixels>
   void iterate_directly(Batch& stopped) {
-    by_phase<Pixels>(*direct_, [&](int phase, Batch& batch) HWY_ATTR { Direct<Pixels>(job_, phase, stopped).run(batch); });
+    by_phase<Pixels>(
+        *direct_, [&](int phase, Batch& batch) HWY_ATTR { Direct<Pixels>(job_, phase, stopped).run(batch); });
   }
 
   /// Empties a batch, and calls `body` with its pixels for each phase of the formula.
@@ -108,7 +110,9 @@ class Tracer {
       if (phase == phases - 1) {
         stage.merge(*rest, *part);
       } else {
-        stage.sift(*rest, *part, [&](Pixels pixels) FATHOM_LAMBDA { return phase_of(pixels.count(), phases) == splat(phase); });
+        stage.sift(*rest, *part, [&](Pixels pixels) FATHOM_LAMBDA {
+          return phase_of(pixels.count(), phases) == splat(phase);
+        });
       }
       if (!part->empty()) body(phase, *part);
     }

@@ -119,14 +119,18 @@ class OrbitBuilder {
       seed = HdrComplex(skew_, 0);
     }
     Derivative derivative = seed;
+    // Room that is never touched costs nothing, and growing would touch every page twice.
+    orbit_.z.points.reserve(std::min<std::int64_t>(limit_ + 1, (1 << 22) / formula_.phases()));
+    const bool julia = location_.julia.has_value();
     const std::int64_t steps_per_report = std::max<std::int64_t>(1, (1 << 20) / full_bits_);
     for (std::int64_t n = 0, next_report = 0;; ++n) {
       const HdrPoint z = stepper.position();
       orbit_.z.push_back(z);
       const Step& step = formula_.step(orbit_.phase + n);
       const bool at_origin = n == 0 && orbit_.critical;
-      const HdrComplex slope = power_slope(z.value(), step.power);
-      if (!at_origin && ends_at(n, norm(z.value()), norm(slope), squared_size(derivative))) return;
+      const HdrComplex value = z.value();
+      const HdrComplex slope = power_slope(value, step.power);
+      if (!at_origin && ends_at(n, norm(value), norm(slope), squared_size(derivative))) return;
       if (n == next_report) {
         report(n);
         next_report += steps_per_report;
@@ -136,9 +140,9 @@ class OrbitBuilder {
         const HdrPoint raised = stepper.advance(step);
         if (formula_.folds_after_power()) orbit_.raised.push_back(raised);
         if (!at_origin) derivative = step_slope(step, {z, raised}) * derivative;
-        if (!at_origin && !location_.julia) derivative = derivative + seed;
+        if (!at_origin && !julia) derivative = derivative + seed;
       } else {
-        if (!at_origin) derivative = location_.julia ? slope * derivative : slope * derivative + seed;
+        if (!at_origin) derivative = julia ? slope * derivative : slope * derivative + seed;
         // An error counts only against how far apart the pixels have been carried.
         const std::int64_t bits = kGuardBits + skew_.exponent - least_offset_.exponent - derivative.exponent;
         stepper.set_bits(std::clamp<std::int64_t>(bits + 8, 64, full_bits_));
