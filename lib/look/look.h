@@ -47,7 +47,7 @@ enum class Blend {
 
 /// From the smooth count s, or the distance estimate, to the value t that runs along the palette.
 enum class Transfer {
-  kFit,        ///< A smooth curve from 0 to 1 that follows the counts in view.
+  kFit,        ///< A smooth curve from 0 to about 1 that follows the detail in view.
   kHistogram,  ///< The share of the view that has a lower count.
   kRange,      ///< (s - lowest) / (highest - lowest).
   kLinear,     ///< s.

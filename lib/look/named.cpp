@@ -13,8 +13,8 @@ Palette colors(std::initializer_list<std::uint32_t> codes) {
 
 // A light is {azimuth, elevation, colour, intensity, specular, gloss}.
 
-// The views that one zooms to have their highest counts in the middle, so most looks go round about one
-// and a half times from a dark start, which leaves their brightest colours there.
+// Most looks start dark, for open space, and go round about one and a half times. That leaves bright
+// colours for the highest counts, which lie in the middle of a zoomed view.
 Look dusk() {
   return {.palette = colors({0x0c1e48, 0x0c427e, 0x0f7aa6, 0x58c8cc, 0xffe6a4, 0xffb43c, 0xea6a1c, 0xb0202e,
                              0x661650, 0x281658}),
@@ -24,14 +24,14 @@ Look dusk() {
           .ambient = 0.1,
           .relief = 1.25,
           .ripples = 0.22,
-          .metallic = 0.85,
+          .metallic = 0.96,
           .filaments = {.strength = 0.95, .width = 0.8, .color = rgb(0x05030a)}};
 }
 
 Look gold() {
-  return {.palette = colors({0xe09020, 0xffc850, 0xffe8a0, 0xffb838, 0xb85a14, 0x40160a, 0x6a2c0c}),
+  return {.palette = colors({0xd88420, 0xffc058, 0xffe4b0, 0xffac38, 0xa84c10, 0x301408, 0x0c2468, 0x5a280e}),
           .repeats = 2.5,
-          .lights = {{130, 35, rgb(0xfff4e0), 1.5, 1.3, 25}, {310, 25, rgb(0xffd9a8), 0.3, 2, 30}},
+          .lights = {{130, 35, rgb(0xfff4e0), 1.4, 1.3, 25}, {310, 25, rgb(0xffd9a8), 0.3, 2, 30}},
           .ambient = 0.1,
           .relief = 1.5,
           .ripples = 0.5,
@@ -73,21 +73,22 @@ Look glacier() {
           .ambient = 0.12,
           .relief = 1.4,
           .ripples = 0.6,
-          .metallic = 0.6,
+          .metallic = 0.85,
           .filaments = {.strength = 0.95, .width = 0.8, .color = rgb(0x01050f)}};
 }
 
 Look silk() {
   return {.palette = colors({0x1c1040, 0x3a1f70, 0x8a3c96, 0xe87890, 0xffd9b0, 0xf2b05c, 0x2f9488, 0x0b4658}),
-          .repeats = 1.5,
-          .offset = 0.04,
+          .transfer = Transfer::kHistogram,
+          .repeats = 0.72,
+          .offset = 0.02,
           .stripe_hue = 0.03,
           .stripes = 0.45,
           .stripe_relief = 1.3,
           .lights = {{130, 38, rgb(0xfff4e4), 1.3, 0.6, 30}},
           .ambient = 0.14,
           .relief = 0.8,
-          .metallic = 0.9,
+          .metallic = 0.96,
           .filaments = {.strength = 0.95, .width = 0.8, .color = rgb(0x05030c)}};
 }
 

@@ -13,7 +13,7 @@ namespace fathom {
 namespace {
 
 ColorFit fit_for(const Frame& frame, const Location& location, const PaintOptions& options) {
-  return options.fit ? options.fit(location.height / 2) : fit_colors(frame.survey());
+  return options.fit ? options.fit(location.height / 2) : fit_colors(frame.survey(), location.height);
 }
 
 void color_band(const Frame& frame, const Location& location, const PaintOptions& options,

@@ -93,7 +93,7 @@ void RawSource::survey() {
   });
   // Programs differ on the sign of DEY, and Kalles Fraktaler's depends on its settings.
   y_points_up_ = std::accumulate(votes.begin(), votes.end(), 0) > 0;
-  fit_ = fit_colors(spread);
+  fit_ = fit_colors(spread, height);
 }
 
 void RawSource::read(int top, int rows, Samples& out) {

@@ -16,49 +16,81 @@ namespace {
 
 using Quantiles = std::array<double, ColorFit::kQuantiles>;
 
-Quantiles quantiles_of(std::vector<double>& values) {
+constexpr std::array kParts = {&ColorFit::counts, &ColorFit::detail_counts, &ColorFit::log2_distances};
+
+// A sample this far from the set, in image heights, counts as half a sample of detail.
+constexpr double kDetailDistance = 0.002;
+
+struct Escaped {
+  double count;
+  double distance;
+};
+
+// `sorted` is in order of `value`.
+template <typename Value, typename Weight>
+Quantiles quantiles_of(const std::vector<Escaped>& sorted, Value value, Weight weight) {
+  double total = 0;
+  for (const Escaped& sample : sorted) total += weight(sample);
   Quantiles quantiles = {};
-  if (values.empty()) return quantiles;
-  std::ranges::sort(values);
+  auto sample = sorted.begin();
+  double passed = weight(*sample);
   for (std::size_t k = 0; k < quantiles.size(); ++k) {
-    quantiles[k] = values[k * (values.size() - 1) / (quantiles.size() - 1)];
+    const double wanted = total * static_cast<double>(k) / (quantiles.size() - 1);
+    while (passed < wanted && sample + 1 != sorted.end()) passed += weight(*++sample);
+    quantiles[k] = value(*sample);
   }
   return quantiles;
 }
 
 }  // namespace
 
-ColorFit fit_colors(const Samples& survey) {
-  std::vector<double> counts;
-  std::vector<double> log2_distances;
+ColorFit fit_colors(const Samples& survey, int image_height) {
+  std::vector<Escaped> escaped;
   for (std::size_t k = 0; k < survey.count.size(); ++k) {
     if (survey.count[k] < 0) continue;
-    counts.push_back(static_cast<double>(survey.count[k]) + usable_fraction(survey.fraction[k]));
-    log2_distances.push_back(fast_log2(usable_distance(survey.de_x[k], survey.de_y[k])));
+    escaped.push_back({static_cast<double>(survey.count[k]) + usable_fraction(survey.fraction[k]),
+                       usable_distance(survey.de_x[k], survey.de_y[k])});
   }
-  return {quantiles_of(counts), quantiles_of(log2_distances)};
+  ColorFit fit;
+  if (escaped.empty()) return fit;
+
+  const auto count = [](const Escaped& sample) { return sample.count; };
+  const auto log2_distance = [](const Escaped& sample) { return std::log2(sample.distance); };
+  const auto equally = [](const Escaped&) { return 1.0; };
+  const auto by_detail = [&](const Escaped& sample) {
+    return 1 / (1 + sample.distance / (kDetailDistance * image_height));
+  };
+  std::ranges::sort(escaped, {}, &Escaped::count);
+  fit.counts = quantiles_of(escaped, count, equally);
+  fit.detail_counts = quantiles_of(escaped, count, by_detail);
+  std::ranges::sort(escaped, {}, &Escaped::distance);
+  fit.log2_distances = quantiles_of(escaped, log2_distance, equally);
+  return fit;
 }
 
 ColorFit blend(const ColorFit& from, const ColorFit& to, double amount) {
   ColorFit fit;
-  for (std::size_t k = 0; k < ColorFit::kQuantiles; ++k) {
-    fit.counts[k] = std::lerp(from.counts[k], to.counts[k], amount);
-    fit.log2_distances[k] = std::lerp(from.log2_distances[k], to.log2_distances[k], amount);
+  for (const auto part : kParts) {
+    for (std::size_t k = 0; k < ColorFit::kQuantiles; ++k) {
+      (fit.*part)[k] = std::lerp((from.*part)[k], (to.*part)[k], amount);
+    }
   }
   return fit;
 }
 
 std::string to_text(const ColorFit& fit) {
-  return fmt::format("{} {}", fmt::join(fit.counts, " "), fmt::join(fit.log2_distances, " "));
+  std::string text;
+  for (const auto part : kParts) text += fmt::format("{}\n", fmt::join(fit.*part, " "));
+  return text;
 }
 
 std::optional<ColorFit> parse_fit(std::string_view text) {
   const std::vector<std::string_view> words = split_words(text);
-  if (words.size() != 2 * ColorFit::kQuantiles) return std::nullopt;
+  if (words.size() != kParts.size() * ColorFit::kQuantiles) return std::nullopt;
   ColorFit fit;
   auto word = words.begin();
-  for (Quantiles* quantiles : {&fit.counts, &fit.log2_distances}) {
-    for (double& value : *quantiles) {
+  for (const auto part : kParts) {
+    for (double& value : fit.*part) {
       const auto [end, error] = std::from_chars(word->begin(), word->end(), value);
       const bool sane = std::abs(value) <= 2.0 * limits::kIterations;
       if (error != std::errc() || end != word->end() || !sane) return std::nullopt;

@@ -17,6 +17,7 @@ struct ColorFit {
 
   /// Evenly spaced quantiles of the escaped samples, from the least to the greatest.
   std::array<double, kQuantiles> counts = {};
+  std::array<double, kQuantiles> detail_counts = {};   ///< With little weight on open space.
   std::array<double, kQuantiles> log2_distances = {};  ///< In pixels.
 
   bool operator==(const ColorFit&) const = default;
@@ -25,7 +26,7 @@ struct ColorFit {
 /// Turns smooth counts into trips round the palette, in place.
 using CountTransfer = std::function<void(std::span<double>)>;
 
-ColorFit fit_colors(const Samples& survey);
+ColorFit fit_colors(const Samples& survey, int image_height);
 
 /// `from` at 0 and `to` at 1. Colours move continuously with `amount`.
 ColorFit blend(const ColorFit& from, const ColorFit& to, double amount);

@@ -142,7 +142,7 @@ void Shader::draw_filaments(Run& run) const {
   const Linear ink = ink_;
   const auto strength = static_cast<float>(filaments.strength);
   const auto inverse_width = static_cast<float>(1 / filaments.width);
-  const float spread = filaments.fit ? mix(0.15F, 0.85F, density_.share_near) : 0;
+  const float spread = filaments.fit ? mix(0.45F, 0.85F, density_.share_near) : 0;
   const float log2_inverse_width = fast_log2(inverse_width);
   const float inverse_nearest = 1 / density_.nearest;
   for (std::size_t k = 0, size = run.size; k < size; ++k) {

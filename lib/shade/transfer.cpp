@@ -39,7 +39,7 @@ TransferCurve::TransferCurve(const Look& look, const ColorFit& fit, int image_wi
     scale_ = look.repeats;
   } else if (transfer_ == Transfer::kFit) {
     // A view that spans few iterations is mostly open space, where many colours look garish.
-    const double spread = std::log2(1 + std::max(fit.counts[kLast - 2] - lowest_, 0.0));
+    const double spread = std::log2(1 + std::max(fit.detail_counts[kLast - 2] - lowest_, 0.0));
     scale_ = look.repeats * std::clamp(spread / 10, 0.42, 1.0);
   } else {
     const double low = value(fit.counts.front(), std::exp2(fit.log2_distances.back()));
@@ -49,14 +49,15 @@ TransferCurve::TransferCurve(const Look& look, const ColorFit& fit, int image_wi
   }
 }
 
-// The fitted curve is half histogram, which spends colours where most pixels are, and half logarithm,
+// The fitted curve is half histogram, which spends colours where most of the detail is, and half logarithm,
 // which keeps them moving through the few that are far deeper.
 void TransferCurve::tabulate(const ColorFit& fit) {
   const double histogram = transfer_ == Transfer::kHistogram ? 1 : 0.5;
-  inverse_unit_ = 1 / std::max(fit.counts[kLast / 2] - lowest_, 1e-3);
+  const Knots& counts = transfer_ == Transfer::kHistogram ? fit.counts : fit.detail_counts;
+  inverse_unit_ = 1 / std::max(counts[kLast / 2] - lowest_, 1e-3);
   Knots knots = {};
   for (std::size_t k = 0; k <= kLast; ++k) {
-    knots[k] = std::log2(1 + std::max(fit.counts[k] - lowest_, 0.0) * inverse_unit_);
+    knots[k] = std::log2(1 + std::max(counts[k] - lowest_, 0.0) * inverse_unit_);
   }
   rise_per_octave_ = static_cast<float>((1 - histogram) / std::max(knots[kLast - 2], 1.0));
   if (transfer_ == Transfer::kFit) smooth(knots);

@@ -49,7 +49,7 @@ std::shared_ptr<const Reference> Camera::fetch_reference() const {
 Grading::Key Camera::survey(Depth depth) {
   Grading::Key key;
   tracer_.trace(path_.view_at(depth), Projection::kFlat, [&](const Frame& frame) {
-    key = {frame.iterations(), fit_colors(frame.survey())};
+    key = {frame.iterations(), fit_colors(frame.survey(), job_.location.height)};
   });
   return key;
 }

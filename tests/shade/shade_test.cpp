@@ -47,7 +47,7 @@ Samples samples_of(const std::vector<Point>& points) {
 Colors shade(const Look& look, const Samples& samples) {
   Colors colors;
   resize(colors, samples.count.size());
-  Shader(look, fit_colors(samples), 640, 360).shade(samples, 0, samples.count.size(), colors);
+  Shader(look, fit_colors(samples, 360), 640, 360).shade(samples, 0, samples.count.size(), colors);
   return colors;
 }
 
@@ -168,8 +168,8 @@ TEST(Transfer, FittedCurvesSpreadTheViewAlikeAtAnyCount) {
 }
 
 TEST(Fit, SurvivesTextAndBlendsBetweenItsEnds) {
-  const ColorFit near = fit_colors(samples_of({{.count = 1.1}, {.count = -1}, {.count = 7.3}}));
-  const ColorFit far = fit_colors(samples_of({{.count = 1e14}}));
+  const ColorFit near = fit_colors(samples_of({{.count = 1.1}, {.count = -1}, {.count = 7.3}}), 360);
+  const ColorFit far = fit_colors(samples_of({{.count = 1e14}}), 360);
   EXPECT_NEAR(near.counts.front(), 1.1, 1e-6);
   EXPECT_EQ(parse_fit(to_text(near)), near);
   EXPECT_FALSE(parse_fit("1 2 3"));
