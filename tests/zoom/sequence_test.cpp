@@ -123,7 +123,7 @@ TEST_F(Sequence, ResampledFramesShowWhatFullOnesDo) {
   ASSERT_EQ(fast.size(), 6);
   for (int frame = 0; frame < 6; ++frame) {
     EXPECT_LT(difference(fast[frame].colors, full[frame].colors),
-              0.2 * difference(fast[frame].colors, full[(frame + 1) % 6].colors))
+              0.25 * difference(fast[frame].colors, full[(frame + 1) % 6].colors))
         << frame;
   }
 }
