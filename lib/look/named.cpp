@@ -29,8 +29,8 @@ Look dusk() {
 }
 
 Look gold() {
-  return {.palette = colors({0xd88420, 0xffc058, 0xffe4b0, 0xffac38, 0xa84c10, 0x301408, 0x0c2468, 0x5a280e}),
-          .repeats = 2.5,
+  return {.palette = colors({0xb87a1c, 0xf0c050, 0xffeab0, 0xe8ac38, 0x905010, 0x281408, 0x0c2468, 0x48280c}),
+          .repeats = 1.45,
           .lights = {{130, 35, rgb(0xfff4e0), 1.4, 1.3, 25}, {310, 25, rgb(0xffd9a8), 0.3, 2, 30}},
           .ambient = 0.1,
           .relief = 1.5,
@@ -79,9 +79,8 @@ Look glacier() {
 
 Look silk() {
   return {.palette = colors({0x1c1040, 0x3a1f70, 0x8a3c96, 0xe87890, 0xffd9b0, 0xf2b05c, 0x2f9488, 0x0b4658}),
-          .transfer = Transfer::kHistogram,
-          .repeats = 0.72,
-          .offset = 0.02,
+          .repeats = 1.35,
+          .offset = 0.12,
           .stripe_hue = 0.03,
           .stripes = 0.45,
           .stripe_relief = 1.3,

@@ -42,13 +42,6 @@ float highlight(float cosine, float gloss) {
   return power * power;
 }
 
-// Rolls bright light off towards 1, so that it never clips to a flat patch.
-float shoulder(float light) {
-  constexpr float kKnee = 0.75F;
-  const float over = at_least(light - kKnee, 0);
-  return at_most(light, kKnee) + over * (1 - kKnee) / (over + 1 - kKnee);
-}
-
 float encode(float linear) {
   return linear <= 0.0031308F ? 12.92F * linear
                               : 1.055F * fast_exp2(fast_log2(at_least(linear, 1e-9F)) / 2.4F) - 0.055F;
@@ -71,7 +64,6 @@ Lighting::Lighting(const Look& look, int image_height)
 }
 
 void Lighting::apply(float exposure, Run& run) const {
-  if (lamps_.empty()) return;
   const std::size_t size = run.size;
   const auto relief = static_cast<float>(look_.relief);
   const auto pleats = static_cast<float>(look_.stripe_relief);
@@ -124,7 +116,17 @@ void Lighting::apply(float exposure, Run& run) const {
     for (std::size_t c = 0; c < 3; ++c) {
       const float hue = run.color[c][k] * inverse_peak;
       const float lit = dim(run.color[c][k], hue, diffuse[c][k]);
-      run.color[c][k] = shoulder(exposure * (lit + specular[c][k] * mix(1, hue * sheen, metallic)));
+      run.color[c][k] = exposure * (lit + specular[c][k] * mix(1, hue * sheen, metallic));
+    }
+  }
+}
+
+void roll_off_highlights(Run& run) {
+  constexpr float kKnee = 0.75F;
+  for (Run::Floats& plane : run.color) {
+    for (std::size_t k = 0, size = run.size; k < size; ++k) {
+      const float over = at_least(plane[k] - kKnee, 0);
+      plane[k] = at_most(plane[k], kKnee) + over * (1 - kKnee) / (over + 1 - kKnee);
     }
   }
 }

@@ -30,6 +30,9 @@ class Lighting {
   std::vector<Lamp> lamps_;
 };
 
+/// Bends bright light towards 1, so that it never clips to a flat patch.
+void roll_off_highlights(Run& run);
+
 /// Kalles Fraktaler's shading: towards black or white, in sRGB, by the count's slope.
 void shade_slopes(const Slopes& slopes, int image_width, Run& run);
 

@@ -53,15 +53,17 @@ void Shader::refit(const ColorFit& fit) {
 void Shader::shade(const Samples& samples, std::size_t first, std::size_t size, Colors& colors) const {
   // In a dense view, the lights make up for some of what the filaments cover.
   const auto ink = static_cast<float>(look_.filaments.fit ? look_.filaments.strength : 0);
-  const float exposure = 1 + 0.55F * ink * density_.share_near;
+  const float exposure = 1 + 0.75F * ink * density_.share_near;
+  const bool lit = !look_.lights.empty();
   Run run = {samples};
   for (std::size_t done = 0; done < size; done += run.size) {
     run.load(first + done, std::min(Run::kCapacity, size - done));
     pick_colors(run);
     if (look_.ground.strength > 0) lay_ground(run);
     if (look_.stripes != 0 || look_.binary != 0) draw_patterns(run);
-    lighting_.apply(exposure, run);
+    if (lit) lighting_.apply(exposure, run);
     if (look_.filaments.strength > 0) draw_filaments(run);
+    if (lit) roll_off_highlights(run);
     if (look_.slopes.strength > 0) shade_slopes(look_.slopes, width_, run);
     fill_interior(run);
     for (std::size_t c = 0; c < 3; ++c) std::copy_n(run.color[c].data(), run.size, &colors[c][run.first]);

@@ -2,6 +2,8 @@
 #include <ImfFrameBuffer.h>
 #include <ImfHeader.h>
 #include <ImfInputFile.h>
+#include <ImfOutputFile.h>
+#include <ImfStringAttribute.h>
 #include <fcntl.h>
 #include <png.h>
 #include <sys/stat.h>
@@ -198,6 +200,29 @@ TEST_F(Images, CountsBeyond32BitsTakeTwoWords) {
   reader.read(0, kHeight, read, colors);
   samples.count[2] = Samples::kInside;
   EXPECT_EQ(read.count, samples.count);
+}
+
+TEST_F(Files, AForeignExrMayHaveAnyBiasAndOrigin) {
+  const Imath::Box2i window({-2, 7}, {0, 7});
+  std::array<std::uint32_t, 3> words = {77, 0, UINT32_MAX};
+  {
+    Imf::Header header(window, window);
+    header.channels().insert("N", Imf::Channel(Imf::UINT));
+    header.insert("IterationsBias", Imf::StringAttribute("-5000000000"));
+    Imf::OutputFile exr((folder / "a.exr").c_str(), header);
+    Imf::FrameBuffer buffer;
+    buffer.insert("N", Imf::Slice::Make(Imf::UINT, words.data(), window));
+    exr.setFrameBuffer(buffer);
+    exr.writePixels(1);
+  }
+  const InputFile file(folder / "a.exr");
+  ExrReader reader(file);
+  EXPECT_EQ(reader.channels(), kCountChannel);
+  Samples samples;
+  Colors none;
+  resize(samples, words.size(), {});
+  reader.read(0, 1, samples, none);
+  EXPECT_EQ(samples.count, (std::vector<std::int64_t>{5'000'000'077, Samples::kInside, Samples::kInside}));
 }
 
 TEST_F(Images, EveryTruncationIsFound) {

@@ -167,6 +167,14 @@ TEST(Transfer, FittedCurvesSpreadTheViewAlikeAtAnyCount) {
   }
 }
 
+TEST(Fit, OpenSpaceHardlyCountsAsDetail) {
+  std::vector<Point> points(90, {.count = 5, .de_x = 300});
+  points.resize(100, {.count = 900, .de_x = 0.01});
+  const ColorFit fit = fit_colors(samples_of(points), 360);
+  EXPECT_EQ(fit.counts[48], 5);
+  EXPECT_EQ(fit.detail_counts[16], 900);
+}
+
 TEST(Fit, SurvivesTextAndBlendsBetweenItsEnds) {
   const ColorFit near = fit_colors(samples_of({{.count = 1.1}, {.count = -1}, {.count = 7.3}}), 360);
   const ColorFit far = fit_colors(samples_of({{.count = 1e14}}), 360);
