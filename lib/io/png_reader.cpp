@@ -64,6 +64,9 @@ class PngReader {
     try {
       self.file_.read(self.offset_, {reinterpret_cast<char*>(out), size});
       self.offset_ += size;
+      // libpng allocates whatever length a chunk claims, so see first that the file reaches that far.
+      const bool header = (png_get_io_state(png) & PNG_IO_CHUNK_HDR) != 0;
+      if (header) self.file_.read(self.offset_ + png_get_uint_32(out), {});
       return;
     } catch (const InputError& error) {
       self.error_ = error.what();
