@@ -56,9 +56,9 @@ class Tile {
     }
     const std::size_t first_round = uniform ? 0 : std::min<std::size_t>(kFirstRound, pattern.size());
     sample(pixels, pattern.first(first_round));
-    const auto settled = std::ranges::stable_partition(
-        pixels, [&](const Pixel& pixel) { return uniform || !samples_agree(pixel); });
-    sample({pixels.begin(), settled.begin()}, pattern.subspan(first_round));
+    const auto unsettled = [&](const Pixel& pixel) { return uniform || !samples_agree(pixel); };
+    const auto end = std::stable_partition(pixels.begin(), pixels.end(), unsettled);
+    sample({pixels.begin(), end}, pattern.subspan(first_round));
     return pixels;
   }
 

@@ -11,12 +11,14 @@ namespace {
 // Tables are indexed by the square root of the linear value, in which the sRGB curve is nearly straight.
 constexpr int kSteps = 4096;
 
+// Each entry includes the half that makes truncation round.
 template <typename Entry>
 std::array<Entry, kSteps + 2> tabulate(double white) {
+  constexpr double kHalf = 0.5;
   std::array<Entry, kSteps + 2> table = {};
   for (int k = 0; k < kSteps + 2; ++k) {
     const double root = std::min(1.0, static_cast<double>(k) / kSteps);
-    table[k] = static_cast<Entry>(white * srgb_from_linear(root * root) + 0.5);
+    table[k] = static_cast<Entry>(kHalf + white * srgb_from_linear(root * root));
   }
   return table;
 }
@@ -59,7 +61,7 @@ void to_srgb8(const Colors& colors, std::size_t first, int width, int y, std::ui
 }
 
 void to_srgb16(const Colors& colors, std::size_t first, int width, std::uint8_t* out) {
-  static const auto kTable = tabulate<float>(65535);  // With the half that rounds.
+  static const auto kTable = tabulate<float>(65535);
   for (std::size_t k = first; k < first + width; ++k) {
     for (const auto& plane : colors) {
       const float place = table_place(plane[k]);
