@@ -50,10 +50,18 @@ target_include_directories(fathom_cli PUBLIC apps/fathom)
 target_compile_definitions(fathom_cli PUBLIC FATHOM_VERSION="${PROJECT_VERSION}")
 target_link_libraries(fathom_cli PUBLIC fathom_internal PRIVATE CLI11::CLI11)
 # Optimising CLI11 takes long and gains nothing.
-set_source_files_properties(apps/fathom/parser.cpp PROPERTIES COMPILE_OPTIONS -O0)
+set_source_files_properties(apps/fathom/parser.cpp PROPERTIES COMPILE_OPTIONS -O0 SKIP_PRECOMPILE_HEADERS ON)
 
 add_executable(fathom apps/fathom/main.cpp)
 target_link_libraries(fathom PRIVATE fathom_cli)
+
+if(FATHOM_SANITIZE)
+  # It makes CI's second build much shorter. The main build shows that each file includes what it needs.
+  foreach(target fathom_core fathom_cli)
+    target_precompile_headers(${target} PRIVATE <algorithm> <cmath> <filesystem> <functional> <map> <memory>
+                              <optional> <span> <vector> <fmt/format.h> <tbb/parallel_for.h>)
+  endforeach()
+endif()
 
 include(cmake/install.cmake)
 if(FATHOM_TESTS)

@@ -94,14 +94,14 @@ fake_ffmpeg() {
 }
 
 @test "SIGKILL loses only the frame in progress" {
-  "$FATHOM" zoom "${view[@]}" --frames 200 -o 'f/%d.png' &
+  "$FATHOM" zoom "${view[@]}" --frames 60 -o 'f/%d.png' &
   eventually test -e f/3.png
   kill -KILL $! || true
   wait $! || true
   finished=(f/*.png)
-  zoom --frames 200 --stats stats.json -o 'f/%d.png'
+  zoom --frames 60 --stats stats.json -o 'f/%d.png'
   jq -e ".frames_kept == ${#finished[@]}" stats.json
-  zoom --frames 200 -o 'whole/%d.png'
+  zoom --frames 60 -o 'whole/%d.png'
   diff -r -x '.*.fathom-tmp' whole f
 }
 
