@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+
 #include "fathom/location_io.h"
 #include "picture/antialias.h"
 #include "picture/bands.h"
@@ -58,7 +60,11 @@ void write_picture(const Frame& frame, const Location& location, const PaintOpti
 void warn_of_undecided(const Frame& frame, Monitor& monitor) {
   constexpr double kManyUndecided = 0.005;
   const FrameStats stats = frame.stats();
-  const double share = static_cast<double>(stats.undecided) / std::max<std::int64_t>(stats.samples, 1);
+  const auto share_of = [](double part, double whole) { return part / std::max(whole, 1.0); };
+  // Antialiasing crowds its samples at the boundary, where most undecided ones lie; the survey is even.
+  const std::vector<std::int64_t>& survey = frame.survey().count;
+  const double share = std::min(share_of(stats.undecided, stats.samples),
+                                share_of(std::ranges::count(survey, Samples::kUndecided), survey.size()));
   if (share <= kManyUndecided) return;
   monitor.warn(fmt::format(
       "{:.1f}% of the pixels are undecided at the limit of {} iterations, and are drawn as interior; raise "
