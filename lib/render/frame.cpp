@@ -10,6 +10,7 @@
 #include "orbit/compute.h"
 #include "render/lens.h"
 #include "render/probes.h"
+#include "render/real_axis.h"
 #include "simd/instruction_set.h"
 
 namespace fathom {
@@ -17,6 +18,16 @@ namespace {
 
 // Beyond this, the terms that a jump drops are as large as those it keeps.
 constexpr double kLoosestEpsilon = 0.25;
+
+/// A Linear in doubles.
+struct Matrix {
+  Matrix() = default;
+  explicit Matrix(const Linear& linear) : x(to_complex(linear.x)), y(to_complex(linear.y)) {}
+  Complex operator()(Complex v) const { return x * v.re + y * v.im; }
+
+  Complex x;
+  Complex y;
+};
 
 template <class Body>
 double seconds_of(const Body& body) {
@@ -61,8 +72,9 @@ struct Frame::State {
       scene =
           std::make_unique<Scene>(location, lens.view(), *reference, options.bla, options.extras, monitor);
     });
-    u_along_x = to_complex(scene->to_u.x);
-    u_along_y = to_complex(scene->to_u.y);
+    to_u = Matrix(scene->to_u);
+    from_u = Matrix(inverse(scene->to_u));
+    axis.emplace(location, *scene);
     stats.probe_seconds = seconds_of([&] { probe(location, options); });
     if (options.extras.interior) interior.emplace(*scene, effort);
     stats.instruction_set = instruction_set();
@@ -73,7 +85,8 @@ struct Frame::State {
   void probe(const Location& location, const FrameOptions& options) {
     const std::vector<ImagePoint> points = probe_points(location.width, location.height);
     std::vector<Complex> places(points.size());
-    std::ranges::transform(points, places.begin(), [&](ImagePoint point) { return place_of(point); });
+    std::ranges::transform(points, places.begin(),
+                           [&](ImagePoint point) { return to_u(lens.screen_offset(point)); });
     const Probes probes(*scene, std::move(places), workspaces, monitor);
     effort.limit = location.iterations ? *location.iterations : probes.choose_limit();
     if (!location.iterations) monitor.note(fmt::format("iterations: auto chose a limit of {}", effort.limit));
@@ -83,24 +96,21 @@ struct Frame::State {
       effort.epsilon = options.bla ? *options.epsilon : 0;
       survey = probes.trace(effort);
     }
-    for (std::size_t k = 0; k < points.size() && !lens.is_flat(); ++k) lens.unroll(points[k], survey, k);
+    for (std::size_t k = 0; k < points.size() && !lens.is_flat(); ++k) {
+      lens.unroll(lens.screen_offset(points[k]), survey, k);
+    }
     sampler = std::make_unique<Sampler>(*scene, effort, true, workspaces, monitor);
   }
 
-  Complex place_of(ImagePoint point) const {
-    const Complex offset = lens.screen_offset(point);
-    return u_along_x * offset.re + u_along_y * offset.im;
-  }
-
-  /// `point_of` gives the image point of a sample's index.
-  template <class PointOf>
-  void trace(std::span<const Site> sites, Samples& out, const PointOf& point_of) {
+  void trace(std::vector<Site>& sites, Samples& out) {
     throw_if_cancelled(monitor);
-    sampler->trace(sites, out);
     traced += std::ssize(sites);
-    if (interior) interior->measure(sites, out, monitor);
+    const std::vector<Site> all = interior ? sites : std::vector<Site>();
+    axis->settle(sites, out);
+    sampler->trace(sites, out);
+    if (interior) interior->measure(all, out, monitor);
     if (lens.is_flat()) return;
-    for (const Site& site : sites) lens.unroll(point_of(site.index), out, site.index);
+    for (const Site& site : interior ? all : sites) lens.unroll(from_u(site.u), out, site.index);
   }
 
   const Lens lens;
@@ -108,8 +118,9 @@ struct Frame::State {
   Monitor& monitor;
   std::shared_ptr<const Reference> reference;
   std::unique_ptr<const Scene> scene;
-  Complex u_along_x;
-  Complex u_along_y;
+  Matrix to_u;
+  Matrix from_u;
+  std::optional<RealAxis> axis;
   Effort effort;
   Workspaces workspaces;
   tbb::enumerable_thread_specific<std::vector<Site>> site_lists;
@@ -136,9 +147,6 @@ void Frame::trace_rows(int top, int rows, Samples& out) const {
   resize(out, stride * rows, state_->scene->extras);
   const int across = (width + kTileSize - 1) / kTileSize;
   const int down = (rows + kTileSize - 1) / kTileSize;
-  const auto point_at = [&](std::size_t column, std::size_t row) {
-    return ImagePoint{static_cast<double>(static_cast<int>(column)) + 0.5, static_cast<int>(row) + top + 0.5};
-  };
   const auto trace_tile = [&](int tile) {
     const int left = tile % across * kTileSize;
     const int first_row = tile / across * kTileSize;
@@ -146,13 +154,18 @@ void Frame::trace_rows(int top, int rows, Samples& out) const {
     const int end_row = std::min(rows, first_row + kTileSize);
     std::vector<Site>& sites = state_->site_lists.local();
     sites.resize(static_cast<std::size_t>(right - left) * (end_row - first_row));
+    const Lens lens = state_->lens;
+    const Matrix to_u = state_->to_u;
+    std::array<Complex, kTileSize> columns;
+    for (int column = left; column < right; ++column) columns[column - left] = lens.column_part(column + 0.5);
     Site* site = sites.data();
     for (int row = first_row; row < end_row; ++row) {
+      const double row_part = lens.row_part(top + row + 0.5);
       for (int column = left; column < right; ++column) {
-        *site++ = {state_->place_of(point_at(column, row)), row * stride + column};
+        *site++ = {to_u(lens.screen_offset(columns[column - left], row_part)), row * stride + column};
       }
     }
-    state_->trace(sites, out, [&](std::size_t index) { return point_at(index % stride, index / stride); });
+    state_->trace(sites, out);
   };
   tbb::parallel_for(0, across * down, trace_tile, tbb::simple_partitioner());
 }
@@ -161,8 +174,9 @@ void Frame::trace(std::span<const ImagePoint> points, Samples& out) const {
   resize(out, points.size(), state_->scene->extras);
   std::vector<Site>& sites = state_->site_lists.local();
   sites.resize(points.size());
-  for (std::size_t k = 0; k < points.size(); ++k) sites[k] = {state_->place_of(points[k]), k};
-  state_->trace(sites, out, [&](std::size_t index) { return points[index]; });
+  for (std::size_t k = 0; k < points.size(); ++k)
+    sites[k] = {state_->to_u(state_->lens.screen_offset(points[k])), k};
+  state_->trace(sites, out);
 }
 
 FrameStats Frame::stats() const {

@@ -32,8 +32,8 @@ enum class Projection {
 
 struct FrameOptions {
   bool bla = true;
-  std::optional<double> epsilon;  ///< Chosen with probe pixels when empty.
-  Extras extras;
+  std::optional<double> epsilon = {};  ///< Chosen with probe pixels when empty.
+  Extras extras = {};
   Projection projection = Projection::kFlat;
 };
 

@@ -23,13 +23,16 @@ Lens::Lens(const Location& location, Projection projection)
       inner_radius_(std::max(width_ / kTurn, height_ / std::numbers::ln2)),
       view_(is_flat() ? View(location) : strip_view(location, inner_radius_)) {}
 
-Complex Lens::on_strip(ImagePoint point) const {
-  const double angle = kTurn * point.x / width_;
-  return Complex{std::cos(angle), std::sin(angle)} * (inner_radius_ * std::exp2(1 - point.y / height_));
+Complex Lens::column_part(double x) const {
+  if (is_flat()) return {x - width_ / 2, 0};
+  return {std::cos(kTurn * x / width_), std::sin(kTurn * x / width_)};
 }
 
-void Lens::unroll(ImagePoint point, Samples& samples, std::size_t index) const {
-  const Complex outward = on_strip(point);
+double Lens::row_part(double y) const {
+  return is_flat() ? height_ / 2 - y : inner_radius_ * std::exp2(1 - y / height_);
+}
+
+void Lens::unroll(Complex outward, Samples& samples, std::size_t index) const {
   if (!samples.interior_distance.empty()) {
     samples.interior_distance[index] *= static_cast<float>(width_ / (kTurn * abs(outward)));
   }

@@ -13,16 +13,20 @@ class Lens {
   const View& view() const { return view_; }
   bool is_flat() const { return projection_ == Projection::kFlat; }
 
+  /// An offset has a part from its column and a part from its row, which a tile works out only once.
+  Complex column_part(double x) const;
+  double row_part(double y) const;
+  Complex screen_offset(Complex column, double row) const {
+    return is_flat() ? Complex{column.re, row} : column * row;
+  }
   Complex screen_offset(ImagePoint point) const {
-    return is_flat() ? Complex{point.x - width_ / 2, height_ / 2 - point.y} : on_strip(point);
+    return screen_offset(column_part(point.x), row_part(point.y));
   }
 
-  /// Takes the distances of a sample at `point` of an exponential map from the screen to the strip.
-  void unroll(ImagePoint point, Samples& samples, std::size_t index) const;
+  /// Takes the distances of an exponential map's sample, at that screen offset, from the screen to the strip.
+  void unroll(Complex outward, Samples& samples, std::size_t index) const;
 
  private:
-  Complex on_strip(ImagePoint point) const;
-
   Projection projection_;
   double width_;
   double height_;

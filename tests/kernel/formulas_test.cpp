@@ -1,0 +1,139 @@
+#include <random>
+
+#include "kernel/judge.h"
+
+namespace fathom::testing {
+namespace {
+
+const Step kShip = {.before = {.abs_re = true, .abs_im = true}};
+
+/// Zooms in, each time on an escaping pixel near the set, of those that do not take too long.
+Location dive(Location location, int digits, std::mt19937& random) {
+  location.width = location.height = 16;
+  for (int level = 0; level <= digits; ++level) {
+    location.zoom = "1e" + std::to_string(level);
+    location.iterations = 400 + 60 * level;
+    const Samples samples = render(location);
+    std::vector<std::pair<double, int>> nearest;
+    for (int k = 0; k < 256; ++k) {
+      const double distance = std::hypot(samples.de_x[k], samples.de_y[k]);
+      if (samples.count[k] >= 0)
+        nearest.emplace_back(
+            std::max(distance, 0.1) * static_cast<double>(samples.count[k]) * (100 + random() % 20), k);
+    }
+    if (nearest.empty() || level == digits) break;
+    const int pixel = std::ranges::min(nearest).second;
+    const int row = pixel / 16;
+    const Oracle::Point centre = Oracle(location).point(pixel % 16 - 7.5, 7.5 - row);
+    location.center = {centre.re.str(level + 12), centre.im.str(level + 12)};
+  }
+  location.width = 23;
+  location.height = 11;
+  return location;
+}
+
+Fold random_fold(std::mt19937& random) {
+  const auto sometimes = [&] { return random() % 3 == 0; };
+  return {sometimes(), sometimes(), sometimes(), sometimes()};
+}
+
+TEST(Formulas, RandomOnesAreRightAtDeepBoundaryPoints) {
+  int deep_views = 0;
+  for (unsigned seed = 0; seed < 36; ++seed) {
+    SCOPED_TRACE(seed);
+    std::mt19937 random(seed);
+    Location location;
+    location.formula.resize(1 + random() % 3);
+    for (Step& step : location.formula) {
+      step.power = 2 + static_cast<int>(random() % (seed % 4 == 0 ? 6 : 2));
+      if (seed % 3 != 0) step.before = random_fold(random);
+      if (seed % 3 == 2) step.after = random_fold(random);
+    }
+    if (seed % 2 == 1)
+      location.transform = {static_cast<double>(random() % 360), {{{1.5, -0.4}, {0.7, -0.9}}}};
+    if (seed % 5 == 0) location.julia = dive(location, 2, random).center;
+    location = dive(location, 24 + static_cast<int>(random() % 20), random);
+    FrameStats stats;
+    const Samples samples = render(location, {}, &stats);
+    const Judge judge(location, 10);
+    judge.expect_right_with_and_without_bla();
+    const auto [least, most] = std::ranges::minmax(samples.count);
+    deep_views += judge.resolved() > 0 && most > least + 2 ? 1 : 0;
+  }
+  EXPECT_GT(deep_views, 24);
+}
+
+TEST(Formulas, OddPowersWithNegationsAreRight) {
+  std::mt19937 random(1);
+  for (const Step& step : {Step{3, {.neg_re = true}}, Step{5, {.neg_re = true, .neg_im = true}},
+                           Step{3, {.abs_im = true, .neg_im = true}, {.abs_re = true, .neg_re = true}}}) {
+    Location location;
+    location.formula = {step};
+    expect_right(dive(location, 25, random), 10);
+  }
+}
+
+TEST(Formulas, HighPowersAreRightWithExponentsAndAtHugeRadii) {
+  std::mt19937 random(2);
+  for (const auto& [power, digits] : {std::pair(3, 130), {3, 140}, {16, 30}, {70, 20}}) {
+    Location location;
+    location.formula = {{power}};
+    location = dive(location, digits, random);
+    for (const double radius : {2.0, 256.0, 1e100}) {
+      location.escape_radius = radius;
+      expect_right(location, 5);
+    }
+  }
+}
+
+TEST(Formulas, ViewsAcrossAFoldAreRight) {
+  const Step celtic = {.after = {.abs_re = true}};
+  const Step buffalo = {.after = {.abs_re = true, .abs_im = true}};
+  for (const Step& step : {kShip, celtic, buffalo}) {
+    for (const auto& [im, zoom] : {std::pair("0", "1e30"), {"3e-41", "1e40"}, {"-7e-401", "1e400"}}) {
+      Location location = view({"-2", im}, zoom, 3000, 20, 12);
+      location.formula = {step};
+      expect_right(location, 12);
+    }
+  }
+  // The first step lands on the crease of the real part.
+  Location location = view({"0", "1"}, "1e350", 3000, 20, 12);
+  location.formula = {kShip};
+  location.center.im = "-1";
+  expect_right(location, 12);
+}
+
+TEST(Formulas, JuliaSetsAreRightOnTheCriticalPoint) {
+  for (const char* zoom : {"1", "1e10", "1e130", "1e400"}) {
+    for (const Step& step : {Step{}, Step{3}, kShip}) {
+      Location location = view({"0", "0"}, zoom, 10000, 20, 12);
+      location.formula = {step};
+      location.julia = step == kShip ? Coordinates{"-2", "0"} : Coordinates{"0", "1"};
+      expect_right(location, 6);
+    }
+  }
+}
+
+TEST(Formulas, JuliaSetsHaveAnInsideOnlyWhereACycleAttracts) {
+  Location location = view({"0", "0"}, "1.5", 1'000'000'000);
+  location.julia = {"-1", "0.1"};
+  FrameStats stats;
+  EXPECT_GT(std::ranges::count(render(location, {}, &stats).count, Samples::kInside), 10);
+  EXPECT_EQ(stats.undecided, 0);
+  location.iterations = 500;
+  expect_right(location, 60);
+  // Here c is beyond the escape radius, so an orbit that has crossed it can come back.
+  location.julia = {"-9", "0"};
+  location.escape_radius = 2.9;
+  location.zoom = "0.7";
+  expect_right(location, 60);
+}
+
+TEST(Formulas, ASkewedViewIsRightOnTheScreen) {
+  Location location = example("kf_e14", 33, 19);
+  location.transform = {25, {{{40, 39}, {1, 1.01}}}};
+  expect_right(location);
+}
+
+}  // namespace
+}  // namespace fathom::testing
