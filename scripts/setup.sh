@@ -43,14 +43,14 @@ configure() {
   cmake -S "$root" -B "$directory" "${generator[@]}" --log-level=WARNING "$@" </dev/null >&2
 }
 
-# build_target TARGET: brings it up to date, in silence if it already is.
+# build_target TARGET...: brings them up to date, in silence if they already are.
 build_target() {
   mkdir -p "$build"
   (
     exec 9<"$build"
     flock 9 # Several runs may start at once.
     [[ -e $build/build.ninja || -e $build/Makefile ]] || configure "$build"
-    cmake --build "$build" --target "$1" --parallel "$(nproc)" </dev/null 2>&1 |
+    cmake --build "$build" --target "$@" --parallel "$(nproc)" </dev/null 2>&1 |
       sed -u -E '/Re-checking globbed|no work to do/d' >&2
   )
 }
