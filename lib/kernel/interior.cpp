@@ -8,6 +8,8 @@
 
 namespace fathom {
 
+constexpr int kMostRounds = 24;
+
 /// One pixel on the reference, with the derivatives of its z by u and by the z that it began with.
 struct InteriorGauge::Walker {
   HdrComplex u;
@@ -49,8 +51,9 @@ void InteriorGauge::measure(std::span<const Site> sites, Samples& out, Monitor& 
     std::optional<Cycle> cycle;
     if (applies_ && out.count[site.index] == Samples::kInside) {
       // A neighbour's cycle is a good guess, and there is only one attracting cycle to find.
-      if (last) cycle = settle(site.u, last->point, last->period, monitor);
+      if (last) cycle = settle(site.u, last->point, last->period, kMostRounds, monitor);
       if (!cycle) cycle = find_cycle(site.u, monitor);
+      if (cycle) cycle = shortest(site.u, *cycle, monitor);
     }
     last = cycle;
     out.period[site.index] = cycle ? cycle->period : 0;
@@ -94,8 +97,8 @@ std::optional<InteriorGauge::Cycle> InteriorGauge::find_cycle(Complex u, Monitor
   constexpr int kMostGuesses = 200;
   Walker walker{.u = u, .d = {}};
   HdrFloat nearest{1, 64};
-  std::vector<std::int64_t> guesses;
-  for (std::int64_t moves = 0; walker.count < effort_.limit && guesses.size() < kMostGuesses; ++moves) {
+  int guesses = 0;
+  for (std::int64_t moves = 0; walker.count < effort_.limit && guesses < kMostGuesses; ++moves) {
     if (moves % 4096 == 0) throw_if_cancelled(monitor);
     const auto dip = std::ranges::upper_bound(dips_, walker.index);
     move(walker, dip == dips_.end() ? effort_.limit : *dip - walker.index);
@@ -107,25 +110,32 @@ std::optional<InteriorGauge::Cycle> InteriorGauge::find_cycle(Complex u, Monitor
     // A return that still stretches this much is nowhere near an attracting cycle.
     const int exponent = scene_.formula.max_power();
     if (abs(walker.by_z * power_slope(z, exponent)) > 16 * exponent) continue;
-    if (std::optional<Cycle> cycle = settle(u, z, walker.count, monitor)) {
-      // Newton's method may have missed the same cycle at its true period.
-      for (const std::int64_t guess : guesses) {
-        if (cycle->period % guess != 0) continue;
-        if (std::optional<Cycle> shorter = settle(u, cycle->point, guess, monitor)) return shorter;
-      }
-      return cycle;
-    }
-    guesses.push_back(walker.count);
+    if (std::optional<Cycle> cycle = settle(u, z, walker.count, kMostRounds, monitor)) return cycle;
+    ++guesses;
   }
   return std::nullopt;
 }
 
+/// Newton's method settles just as well on a multiple of the true period.
+InteriorGauge::Cycle InteriorGauge::shortest(Complex u, Cycle cycle, Monitor& monitor) const {
+  constexpr int kRoundsFromTheCycle = 3;
+  for (std::int64_t rest = cycle.period, factor = 2; rest > 1;) {
+    if (factor * factor > rest) factor = rest;
+    if (rest % factor != 0) {
+      ++factor;
+      continue;
+    }
+    rest /= factor;
+    cycle = settle(u, cycle.point, cycle.period / factor, kRoundsFromTheCycle, monitor).value_or(cycle);
+  }
+  return cycle;
+}
+
 /// Newton's method for a point of that period, if it leads to an attracting cycle.
 std::optional<InteriorGauge::Cycle> InteriorGauge::settle(Complex u, HdrComplex point, std::int64_t period,
-                                                          Monitor& monitor) const {
-  constexpr int kMostRounds = 24;
+                                                          int rounds, Monitor& monitor) const {
   const HdrComplex one = Complex{1, 0};
-  for (int round = 0; round < kMostRounds; ++round) {
+  for (int round = 0; round < rounds; ++round) {
     Walker walker{.u = u, .d = point};
     for (std::int64_t moves = 1; walker.count < period; ++moves) {
       if (moves % 4096 == 0) throw_if_cancelled(monitor);

@@ -26,7 +26,9 @@ class InteriorGauge {
   };
 
   std::optional<Cycle> find_cycle(Complex u, Monitor& monitor) const;
-  std::optional<Cycle> settle(Complex u, HdrComplex point, std::int64_t period, Monitor& monitor) const;
+  std::optional<Cycle> settle(Complex u, HdrComplex point, std::int64_t period, int rounds,
+                              Monitor& monitor) const;
+  Cycle shortest(Complex u, Cycle cycle, Monitor& monitor) const;
   void move(Walker& walker, std::int64_t most_steps) const;
 
   const Scene& scene_;

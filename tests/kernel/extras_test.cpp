@@ -1,6 +1,7 @@
 #include <complex>
 #include <numbers>
 
+#include "find/minibrot.h"
 #include "kernel/judge.h"
 
 namespace fathom::testing {
@@ -72,7 +73,8 @@ TEST(Interior, MatchesTheClosedFormsOfTheCardioidAndTheDisc) {
 }
 
 TEST(Interior, FindsThePeriodAndDistanceInADeepMinibrot) {
-  const Location location = example("minibrot_e19", 41, 41);
+  Monitor monitor;
+  const Location location = find_minibrot(example("kf_e14", 41, 41), 1, monitor).value();
   const Samples samples = render(location, {.extras = {.interior = true}});
   // At a nucleus the estimate is 1 / |2 dz/dz_1 dz/dc|.
   const Oracle oracle(location);

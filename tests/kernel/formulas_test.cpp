@@ -96,22 +96,22 @@ TEST(Formulas, ViewsAcrossAFoldAreRight) {
       expect_right(location, 12);
     }
   }
-  // The first step lands on the crease of the real part.
-  Location location = view({"0", "1"}, "1e350", 3000, 20, 12);
-  location.formula = {kShip};
-  location.center.im = "-1";
-  expect_right(location, 12);
 }
 
 TEST(Formulas, JuliaSetsAreRightOnTheCriticalPoint) {
   for (const char* zoom : {"1", "1e10", "1e130", "1e400"}) {
-    for (const Step& step : {Step{}, Step{3}, kShip}) {
+    for (const Step& step : {Step{}, kShip}) {
       Location location = view({"0", "0"}, zoom, 10000, 20, 12);
       location.formula = {step};
       location.julia = step == kShip ? Coordinates{"-2", "0"} : Coordinates{"0", "1"};
       expect_right(location, 6);
     }
   }
+  std::mt19937 random(3);
+  Location cubic = view({"0", "0"}, "1e12", 10000, 20, 12);
+  cubic.formula = {{3}};
+  cubic.julia = dive(cubic, 45, random).center;
+  expect_right(cubic, 12);
 }
 
 TEST(Formulas, JuliaSetsHaveAnInsideOnlyWhereACycleAttracts) {

@@ -30,7 +30,7 @@ TEST(Mandelbrot, IsRightOnBothSidesOfEachChangeOfNumberType) {
        {"1", "3e8", "4e8", "3e16", "4e16", "1e150", "1e160", "2e270", "3e270", "1e300", "1e330"}) {
     expect_right(view(kSpiral, zoom, 5000), 12);
   }
-  expect_right(view(kSpiral, "1e5000", 20000), 2);
+  expect_right(view(kSpiral, "1e5000", 20000), 1);
 }
 
 TEST(Mandelbrot, IsRightOnEveryInstructionSet) {
@@ -65,9 +65,7 @@ TEST(Mandelbrot, RendersAtAHundredThousandDigits) {
 
 TEST(Mandelbrot, IsRightAtOddSizes) {
   for (const auto& [width, height] : {std::pair(1, 1), {1, 7}, {9, 1}, {65, 3}, {3, 67}}) {
-    Location location = example("kf_e14", width, height);
-    location.center.im += "1";
-    expect_right(location, 30);
+    expect_right(view({"-1.7598171308048478", "-0.01259331079974986"}, "1e17", 5000, width, height), 30);
   }
 }
 

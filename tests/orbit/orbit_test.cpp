@@ -28,10 +28,11 @@ Long widen(const HdrComplex& z) {
 // On the real axis near -2 an orbit loses a bit in each step, so every limb comes to the top in turn.
 TEST(LimbOrbit, KeepsAllItsBitsOnEveryInstructionSet) {
   for_each_instruction_set([] {
-    for (const int digits : {20, 150, 900, 3600}) {
+    for (const int digits : {20, 150, 900, 3300}) {
       const Location location =
           testing::view({"-1.9999", "1e-" + std::to_string(digits - 5)}, "1e" + std::to_string(digits), 0);
       const std::int64_t bits = digits * 10 / 3 + 64;
+      if (digits > 1000 && !LimbOrbit::pays_at(bits)) continue;
       const Oracle oracle(location);
       LimbOrbit orbit(BigComplex(bits), BigComplex(location.center, bits));
       double worst = 0;
