@@ -83,10 +83,11 @@ Linear copy_of_set(const Step& first, const Return& at) {
   const Linear both = at.by_z1 * unit_step;
   const Complex turn = both.x.mantissa;
   const bool mirrored = determinant(both) < 0;
-  const bool has_creases =
-      first.before.abs_re || first.before.abs_im || first.after.abs_re || first.after.abs_im;
-  const double angle =
-      has_creases ? 0 : std::atan2(turn.im, turn.re) / (mirrored ? -1 - first.power : first.power - 1);
+  // Creases fix the axes. A slight turn keeps them off the centres of pixels, where a normal has two values.
+  constexpr double kOffGrid = 0.002;
+  const double angle = creases(first.before) || creases(first.after)
+                           ? kOffGrid
+                           : std::atan2(turn.im, turn.re) / (mirrored ? -1 - first.power : first.power - 1);
   const HdrComplex factor = HdrComplex(Complex{std::cos(angle), std::sin(angle)}) *
                             hdr_exp2(log2(abs(at.by_z1)) / (first.power - 1));
   return inverse(Linear::times(factor) *

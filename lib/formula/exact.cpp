@@ -59,7 +59,7 @@ OrbitPoint ExactOrbit::advance(const Step& step) {
   OrbitPoint point{position(), {}};
   flip(z_, fold_signs(step.before, point.z));
   multiplier_.raise(z_, step.power);
-  if (step.after.abs_re || step.after.abs_im) point.raised = position();
+  if (creases(step.after)) point.raised = position();
   flip(z_, fold_signs(step.after, point.raised));
   mpfr_add(z_.re, z_.re, c_.re, MPFR_RNDN);
   mpfr_add(z_.im, z_.im, c_.im, MPFR_RNDN);

@@ -14,7 +14,8 @@ Formula::Formula(std::vector<Step> steps) : steps_(std::move(steps)) {
   for (const Step& step : steps_) {
     if (folds(step.before) || folds(step.after)) family_ = Family::kFolded;
     max_power_ = std::max(max_power_, step.power);
-    folds_after_power_ = folds_after_power_ || step.after.abs_re || step.after.abs_im;
+    has_creases_ = has_creases_ || creases(step.before) || creases(step.after);
+    folds_after_power_ = folds_after_power_ || creases(step.after);
   }
   if (family_ == Family::kConformal && max_power_ == 2) family_ = Family::kQuadratic;
 }

@@ -26,6 +26,8 @@ class Formula {
   int phases() const { return static_cast<int>(steps_.size()); }
   Family family() const { return family_; }
   int max_power() const { return max_power_; }
+  /// Whether any step takes an absolute value.
+  bool has_creases() const { return has_creases_; }
   /// Whether any step takes an absolute value after its power.
   bool folds_after_power() const { return folds_after_power_; }
 
@@ -33,10 +35,12 @@ class Formula {
   std::vector<Step> steps_;
   Family family_ = Family::kConformal;
   int max_power_ = 2;
+  bool has_creases_ = false;
   bool folds_after_power_ = false;
 };
 
 inline bool folds(const Fold& fold) { return std::bit_cast<std::uint32_t>(fold) != 0; }
+inline bool creases(const Fold& fold) { return fold.abs_re || fold.abs_im; }
 
 /// The factors, 1 or -1, by which a fold multiplies the parts of z.
 inline Complex fold_signs(const Fold& fold, const HdrPoint& z) {

@@ -93,9 +93,11 @@ std::int64_t Probes::choose_limit() const {
 
 std::pair<double, Samples> Probes::choose_epsilon(std::int64_t limit) const {
   // Errors have a long tail, and a frame has a thousand pixels for each probe.
-  const double kAllowedError = order() == 1 ? 0.02 : 0.08;
-  constexpr double kTrustedBits = 42;
-  double bits = 20;
+  constexpr double kAllowedError = 0.08;
+  constexpr double kTrustedBits = 44;
+  // The derivative jumps at a crease, so there any error at all spoils the pixels that it moves across,
+  // and they are too few for probes to find.
+  double bits = scene_.formula.has_creases() ? 28 : 20;
   Samples truth;
   Samples samples;
   tbb::parallel_invoke(
