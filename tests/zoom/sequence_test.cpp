@@ -112,6 +112,13 @@ TEST_F(Sequence, EachPlaceKeepsItsColour) {
 }
 
 TEST_F(Sequence, ResampledFramesShowWhatFullOnesDo) {
+  // Every setting that counts is given, so that no change to the default look moves the bound.
+  job_.location = parse_location(R"({"center": {"re": "0", "im": "1"}, "image": {"width": 96, "height": 54},
+      "look": {"palette": ["#102060", "#f0e0a0", "#c03020"], "blend": "oklab", "transfer": "linear",
+               "cycle": 6, "offset": 0, "normal_hue": 0, "angle_hue": 0, "stripe_hue": 0, "stripes": 0,
+               "lights": [{"specular": 0}], "ambient": 0.3, "relief": 1, "ripples": 0, "stripe_relief": 0,
+               "ground": {"strength": 0}, "filaments": {"strength": 0}}})",
+                                 "view.json", monitor_);
   job_.location.transform.rotate = 30;
   job_.location.zoom = "1e4";
   job_.location.samples = 4;
@@ -121,10 +128,13 @@ TEST_F(Sequence, ResampledFramesShowWhatFullOnesDo) {
   job_.method = ZoomMethod::kFast;
   const std::vector<Stored> fast = frames("fast");
   ASSERT_EQ(fast.size(), 6);
+  constexpr double kBound = 0.15;
   for (int frame = 0; frame < 6; ++frame) {
-    EXPECT_LT(difference(fast[frame].colors, full[frame].colors),
-              0.25 * difference(fast[frame].colors, full[(frame + 1) % 6].colors))
-        << frame;
+    const int neighbour = frame == 0 ? 1 : frame - 1;
+    const double step = difference(full[frame].colors, full[neighbour].colors);
+    EXPECT_LT(difference(fast[frame].colors, full[frame].colors), kBound * step) << frame;
+    // The wrong frame must miss the same bound by far.
+    EXPECT_GT(difference(fast[neighbour].colors, full[frame].colors), 5 * kBound * step) << frame;
   }
 }
 
