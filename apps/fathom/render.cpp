@@ -1,13 +1,12 @@
 #include <fmt/core.h>
 
-#include "cache/orbit_cache.h"
 #include "image_options.h"
 #include "location_options.h"
 #include "picture/bands.h"
 #include "picture/part.h"
 #include "picture/picture.h"
 #include "shared_options.h"
-#include "stats.h"
+#include "timed_frame.h"
 
 namespace fathom::cli {
 namespace {
@@ -30,20 +29,10 @@ int render(const Arguments& arguments, Monitor& monitor) {
   Outputs outputs(arguments.all("--output"), writing, arguments.inputs, monitor);
 
   tracing.extras = extras_for(location, outputs);
-  const Stopwatch reference_clock;
-  const auto cache = arguments.text("--cache");
-  auto reference = cache ? cached_reference(*cache, location, Projection::kFlat, monitor) : nullptr;
-  const double cached = reference_clock.seconds();
-  const Frame frame(location, tracing, monitor, std::move(reference));
-  const double setup = clock.seconds();
-  write_picture(frame, location, painting, outputs, monitor);
-  if (location.iterations) warn_of_undecided(frame, monitor);
-  FrameStats totals = frame.stats();
-  totals.reference_seconds += cached;
-  const double pixels = static_cast<double>(location.width) * rows_in(shard, location.height);
-  const double total = clock.seconds();
-  stats.write(stats_json(totals, location, pixels, total - setup, total)
-                  .add("iterations", Json::integer(frame.iterations())));
+  const TimedFrame timed(arguments, location, tracing, clock, monitor);
+  write_picture(timed.frame(), location, painting, outputs, monitor);
+  if (location.iterations) warn_of_undecided(timed.frame(), monitor);
+  stats.write(timed.stats(static_cast<double>(location.width) * rows_in(shard, location.height)));
   return kExitDone;
 }
 

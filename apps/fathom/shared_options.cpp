@@ -37,11 +37,15 @@ Option exr_compression_option() {
   return {"--exr-compression", "zip|none", "How EXR files are stored (default: zip)"};
 }
 
+Option stats_option() { return {"--stats", "FILE", "Write times and counts of work as JSON"}; }
+
+Option cache_option() { return {"--cache", "DIR", "Keep reference orbits between runs"}; }
+
 Options batch_options(std::string_view shard_help) {
   return {
       exr_compression_option(),
-      {"--stats", "FILE", "Write times and counts of work as JSON"},
-      {"--cache", "DIR", "Keep reference orbits between runs"},
+      stats_option(),
+      cache_option(),
       {"--shard", "K/N", shard_help},
   };
 }

@@ -16,6 +16,9 @@ Option output_option(std::string_view value, std::string_view help, bool repeats
 Options accuracy_options();
 FrameOptions frame_options(const Arguments& arguments);
 
+Option stats_option();
+Option cache_option();
+
 /// --exr-compression, --stats, --cache and --shard.
 Options batch_options(std::string_view shard_help);
 Option exr_compression_option();

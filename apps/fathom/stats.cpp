@@ -8,6 +8,12 @@
 
 namespace fathom::cli {
 
+Json run_json(double total_seconds) {
+  return Json::object()
+      .add("seconds", Json::object().add("total", Json::number(total_seconds)))
+      .add("threads", Json::integer(tbb::this_task_arena::max_concurrency()));
+}
+
 Json stats_json(const FrameStats& stats, const Location& location, double pixels, double pixel_seconds,
                 double total_seconds) {
   const auto per_pixel = [&](std::int64_t total) {

@@ -20,7 +20,10 @@ class Stopwatch {
   Clock::time_point start_ = Clock::now();
 };
 
-/// What `render` and `zoom` both report, for this many pixels of images like the location's.
+/// What a command with no phases reports: its time and its threads.
+Json run_json(double total_seconds);
+
+/// What `render`, `zoom` and `verify` report, for this many pixels of images like the location's.
 Json stats_json(const FrameStats& stats, const Location& location, double pixels, double pixel_seconds,
                 double total_seconds);
 

@@ -6,6 +6,7 @@
 #include "location_options.h"
 #include "shared_options.h"
 #include "terminal.h"
+#include "timed_frame.h"
 
 namespace fathom::cli {
 namespace {
@@ -19,10 +20,12 @@ std::string describe(const Reading& reading) {
 }
 
 int run(const Arguments& arguments, Monitor& monitor) {
+  const Stopwatch clock;
   const Location location = load_location(arguments, monitor);
   const std::int64_t count = arguments.integer("--count", 1, kMostCount).value_or(kDefaultCount);
-  const Frame frame(location, frame_options(arguments), monitor);
-  const std::vector<Verdict> verdicts = verify(location, frame, count, monitor);
+  StatsFile stats(arguments, monitor);
+  const TimedFrame timed(arguments, location, frame_options(arguments), clock, monitor);
+  const std::vector<Verdict> verdicts = verify(location, timed.frame(), count, monitor);
   std::string report;
   std::size_t wrong = 0;
   for (const Verdict& verdict : verdicts) {
@@ -33,6 +36,9 @@ int run(const Arguments& arguments, Monitor& monitor) {
   }
   print_result(report + fmt::format("{} of {} samples agree with direct iteration\n", verdicts.size() - wrong,
                                     verdicts.size()));
+  stats.write(timed.stats(static_cast<double>(timed.frame().stats().samples))
+                  .add("samples_checked", Json::integer(std::ssize(verdicts)))
+                  .add("samples_wrong", Json::integer(static_cast<std::int64_t>(wrong))));
   return wrong == 0 ? kExitDone : kExitFailed;
 }
 
@@ -44,7 +50,8 @@ Command verify_command() {
           "LOCATION",
           join({{{"--count", "N", "How many pixels to check (default: 32)"}},
                 location_options(),
-                accuracy_options()}),
+                accuracy_options(),
+                {stats_option(), cache_option()}}),
           {"fathom verify examples/flake.json --count 100"},
           run};
 }

@@ -116,6 +116,7 @@ ZoomJob read_job(const Arguments& arguments, Monitor& monitor) {
   job.uniform_samples = arguments.has("--uniform-samples");
   job.cache = arguments.text("--cache");
   job.inputs = arguments.inputs;
+  job.other_outputs = arguments.all("--stats");
   job.location = load_location(arguments, monitor);
   job.motion.from_zoom = parse_zoom(arguments.text("--from-zoom").value_or("1"), "--from-zoom");
   job.motion.ease = arguments.has("--ease");

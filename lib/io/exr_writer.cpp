@@ -12,7 +12,9 @@
 #include <map>
 #include <string>
 
+#include "base/checksum.h"
 #include "io/deflate.h"
+#include "io/exr_checksum.h"
 #include "io/image_writer.h"
 
 namespace fathom {
@@ -77,6 +79,8 @@ std::string header_bytes(const ImageInfo& image, const ExrSettings& settings, co
     header.insert(kIterationsKey, Imf::IntAttribute(static_cast<int>(*settings.iterations)));
   }
   for (const auto& [key, text] : image.text) header.insert(key, Imf::StringAttribute(text));
+  if (settings.checksum)
+    header.insert(std::string(kExrChecksumKey), Imf::StringAttribute(blank_exr_checksum()));
 
   Imf::StdOSStream stream;
   Imf::Xdr::write<Imf::StreamIO>(stream, Imf::MAGIC);
@@ -110,18 +114,19 @@ class ExrWriter : public ImageWriter {
       : file_(file),
         sources_(sources_for(settings)),
         width_(image.width),
-        zip_(settings.compression == ExrCompression::kZip) {
-    const std::string header = header_bytes(image, settings, sources_);
-    std::vector<std::uint64_t> table(zip_ ? (image.height + kStripRows - 1) / kStripRows : image.height);
-    table_offset_ = header.size();
-    end_ = table_offset_ + std::span(table).size_bytes();
-    if (zip_) {
-      file_.make_seekable();
-    } else {
-      for (std::uint64_t& offset : table) offset = std::exchange(end_, end_ + kFrameBytes + row_bytes());
+        zip_(settings.compression == ExrCompression::kZip),
+        sealed_(settings.checksum),
+        head_(header_bytes(image, settings, sources_)),
+        table_end_(head_.size()) {
+    const std::size_t blocks = zip_ ? (image.height + kStripRows - 1) / kStripRows : image.height;
+    head_.resize(head_.size() + blocks * sizeof(end_));
+    end_ = head_.size();
+    if (zip_ || sealed_) file_.make_seekable();
+    if (!zip_) {
+      for (std::size_t k = 0; k < blocks; ++k) list_block(kFrameBytes + row_bytes());
       file_.reserve(end_);
     }
-    file_.write(std::array{std::as_bytes(std::span(header)), std::as_bytes(std::span(table))});
+    file_.write(head_);
   }
 
   void encode(const Strip& strip, EncodedStrip& out) const override {
@@ -162,13 +167,17 @@ class ExrWriter : public ImageWriter {
 
   void append(const EncodedStrip& strip) override {
     file_.write(strip.pieces);
-    if (!zip_) return;
-    offsets_.push_back(end_);
-    for (const Bytes piece : strip.pieces) end_ += piece.size();
+    std::size_t size = 0;
+    for (const Bytes piece : strip.pieces) {
+      size += piece.size();
+      if (sealed_) checksum_ = checksum(piece, checksum_);
+    }
+    if (zip_) list_block(size);
   }
 
   void finish() override {
-    if (zip_) file_.write_at(table_offset_, std::as_bytes(std::span(offsets_)));
+    if (sealed_) seal_exr_head(head_, checksum_);
+    if (zip_ || sealed_) file_.write_at(0, std::as_bytes(std::span(head_)));
   }
 
  private:
@@ -176,13 +185,21 @@ class ExrWriter : public ImageWriter {
 
   std::size_t row_bytes() const { return 4 * width_ * sources_.size(); }
 
+  void list_block(std::size_t size) {
+    std::memcpy(&head_[table_end_], &end_, sizeof(end_));
+    table_end_ += sizeof(end_);
+    end_ += size;
+  }
+
   OutputFile& file_;
   Sources sources_;
   std::size_t width_;
   bool zip_;
-  std::uint64_t table_offset_ = 0;
+  bool sealed_;
+  std::string head_;       // The header and the table.
+  std::size_t table_end_;  // Of the entries so far.
   std::uint64_t end_ = 0;
-  std::vector<std::uint64_t> offsets_;
+  std::uint64_t checksum_ = 0;
 };
 
 }  // namespace

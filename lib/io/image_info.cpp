@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "fathom/error.h"
+#include "io/exr_checksum.h"
 #include "io/exr_reader.h"
 #include "io/png_reader.h"
 
@@ -48,9 +49,13 @@ bool image_is_whole(const std::filesystem::path& path) {
     const InputFile file(path);
     if (format_of(file) == ImageFormat::kPng) {
       read_png(file, true);
-    } else {
-      ExrReader(file).decode_all();
+      return true;
     }
+    ExrReader reader(file);
+    const ImageText& text = reader.info().text;
+    if (const auto stored = text.find(kExrChecksumKey); stored != text.end())
+      return exr_checksum_holds(file, stored->second);
+    reader.decode_all();
     return true;
   } catch (const InputError&) {
     return false;

@@ -49,6 +49,7 @@ struct ExrSettings {
   ExrCompression compression = ExrCompression::kZip;
   ExrChannels channels = kRawChannels;
   std::optional<std::int64_t> iterations;  ///< When it is not known, counts take one word.
+  bool checksum = false;                   ///< See exr_checksum.h.
 };
 
 /// Each writes its header at once. `depth` is 8 or 16.

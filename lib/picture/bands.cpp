@@ -37,8 +37,8 @@ Writers start_writers(const BandPlan& plan, const ImageHeader& header, const Out
       writers.push_back(png_writer(*file, image, options.png_depth));
     } else {
       image.text.insert(header.exr_text.begin(), header.exr_text.end());
-      writers.push_back(
-          exr_writer(*file, image, {options.exr_compression, header.channels, header.iterations}));
+      writers.push_back(exr_writer(
+          *file, image, {options.exr_compression, header.channels, header.iterations, options.exr_checksum}));
     }
   }
   return writers;

@@ -14,6 +14,10 @@
 
 namespace fathom {
 
+/// Keys of ImageText: one that every frame of a zoom has, and one that marks a raw file as no flat view.
+constexpr std::string_view kSequenceKey = "fathom_sequence";
+constexpr std::string_view kProjectionKey = "fathom_projection";
+
 /// Part `index`, from 0, of `count`.
 struct Shard {
   int index = 0;
@@ -25,6 +29,7 @@ struct Shard {
 struct OutputOptions {
   ExrCompression exr_compression = ExrCompression::kZip;
   ExrChannels exr_channels = kNoChannels;  ///< With none, they are chosen to suit the picture.
+  bool exr_checksum = false;               ///< Lets image_is_whole() find any damage.
   int png_depth = 8;                       ///< Or 16.
   /// Makes the files, which must be EXR, hold one part of the rows, for merge_parts().
   std::optional<Shard> shard;

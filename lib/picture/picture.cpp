@@ -40,6 +40,7 @@ void write_picture(const Frame& frame, const Location& location, const PaintOpti
                         .exr_text = {{std::string(kFitKey), to_text(fit)}},
                         .channels = channels_for(location, outputs.options().exr_channels),
                         .iterations = stored.iterations};
+  if (options.projection == Projection::kExponential) header.exr_text.emplace(kProjectionKey, "exponential");
   const std::optional<Shard> shard = outputs.options().shard;
   if (shard) {
     write_part({*shard, header.channels}, header.exr_text);

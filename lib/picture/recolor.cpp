@@ -12,42 +12,71 @@
 namespace fathom {
 namespace {
 
-void warn_of_missing(const StoredImage& raw, const Look& look, Monitor& monitor) {
+ExrChannels missing_channels(const StoredImage& raw, const Look& look) {
   const bool reads_angle = look.binary != 0 || look.angle_hue != 0;
   const ExrChannels unread = reads_angle ? kNoChannels : kAngleChannel;
-  const ExrChannels missing = without(channels_for(look), raw.channels | unread);
-  if (missing == kNoChannels) return;
-  monitor.warn(
-      fmt::format("{} lacks channels that this look reads ({}), so the picture differs from a render",
-                  raw.name, to_text(missing)));
+  return without(channels_for(look), raw.channels | unread);
+}
+
+// Not so a strip of an exponential map, or a file that was cropped or scaled since.
+bool shows_own_location(const StoredImage& raw, const Location& location) {
+  const ImageInfo& info = raw.info;
+  return info.text.contains(kLocationKey) && !info.text.contains(kProjectionKey) &&
+         info.width == location.width && info.height == location.height;
+}
+
+// Tells the user of the channels that the look lacks, and returns whether they can be traced.
+bool must_trace(const StoredImage& raw, const Location& location, Monitor& monitor) {
+  const ExrChannels missing = missing_channels(raw, look_of(location));
+  if (missing == kNoChannels) return false;
+  const std::string lack =
+      fmt::format("{} lacks channels that this look reads ({})", raw.name, to_text(missing));
+  if (!shows_own_location(raw, location)) {
+    monitor.warn(lack + ", so the picture differs from a render");
+    return false;
+  }
+  monitor.note(lack + ", so its location is traced again");
+  return true;
 }
 
 }  // namespace
 
 void recolor(const StoredImage& raw, Location location, Outputs& outputs, Monitor& monitor) {
   if (read_part(raw)) raw.fail("this is one shard of an image; join the parts with `fathom merge` first");
-  const ExrChannels available = raw.channels | kRgbChannels;
+  RawSource source(raw);
+  const bool trace = must_trace(raw, location, monitor);
   const ExrChannels asked = outputs.options().exr_channels;
+  const ExrChannels available =
+      (trace ? channels_for(look_of(location)) | asked : raw.channels) | kRgbChannels;
   if (const ExrChannels missing = without(asked, available); missing != kNoChannels) {
     raw.fail("the image lacks channels that were asked for: " + to_text(missing));
   }
-  RawSource source(raw);
-  warn_of_missing(raw, look_of(location), monitor);
 
   location.width = raw.info.width;
   location.height = raw.info.height;
   location.samples = 1;
+  std::optional<Frame> frame;
+  if (trace) frame.emplace(location, FrameOptions{.extras = extras_for(available)}, monitor);
+  // The frames of a zoom keep their fits, which move smoothly from one to the next.
+  const bool refit = frame && !raw.info.text.contains(kSequenceKey);
+  const ColorFit fit = refit ? fit_colors(frame->survey(), location.height) : source.fit();
   ImageHeader header = {.text = {},
-                        .exr_text = {{std::string(kFitKey), to_text(source.fit())}},
+                        .exr_text = {{std::string(kFitKey), to_text(fit)}},
                         .channels = asked == kNoChannels ? available : asked,
                         .iterations = std::max(raw.iterations, location.iterations)};
   if (location.iterations) header.text.emplace(kLocationKey, to_json(location));
+  if (const auto projection = raw.info.text.find(kProjectionKey); projection != raw.info.text.end())
+    header.exr_text.insert(*projection);
 
   const PaintOptions options;
-  const Painter painter(location, options, source.fit());
+  const Painter painter(location, options, fit);
   const BandPlan plan = {.width = location.width, .height = location.height, .phase = "color"};
   write_bands(plan, header, outputs, monitor, [&](Band& band) {
-    source.read(band.top, band.rows, band.samples);
+    if (frame) {
+      frame->trace_rows(band.top, band.rows, band.samples);
+    } else {
+      source.read(band.top, band.rows, band.samples);
+    }
     painter.shade(band);
   });
 }

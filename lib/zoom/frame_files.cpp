@@ -57,6 +57,10 @@ void FrameFiles::refuse_conflicts(const FramePattern& pattern, Monitor& monitor)
     throw_if_cancelled(monitor);
     const std::string name = pattern.name(frame);
     refuse_to_replace(name, job_.inputs);
+    for (const std::string& other : job_.other_outputs) {
+      if (same_output(name, other))
+        throw InputError(fmt::format("{} is also the name of frame {}", other, frame));
+    }
     if (job_.replace) continue;
     if (const std::string conflict = stamp_.conflict(name); !conflict.empty()) {
       throw InputError(fmt::format("{}: {}; use another folder, or --replace", name, conflict));
@@ -75,7 +79,8 @@ Outputs FrameFiles::open(int frame, Monitor& monitor) const {
   std::ranges::transform(job_.patterns, names.begin(),
                          [&](const auto& pattern) { return pattern.name(frame); });
   OutputOptions options = job_.output_options;
-  options.text.emplace(Stamp::kKey, stamp_.text(frame));
+  options.exr_checksum = true;
+  options.text.emplace(kSequenceKey, stamp_.text(frame));
   return {names, options, job_.inputs, monitor};
 }
 

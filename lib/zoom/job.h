@@ -40,7 +40,8 @@ struct ZoomJob {
   MovieOptions movie_options;
 
   std::optional<std::filesystem::path> cache;
-  std::vector<std::string> inputs;  ///< No frame may replace one of these.
+  std::vector<std::string> inputs;         ///< No frame may replace one of these.
+  std::vector<std::string> other_outputs;  ///< Nor have the name of one of these.
 };
 
 }  // namespace fathom

@@ -4,7 +4,9 @@
 
 #include "base/checksum.h"
 #include "fathom/error.h"
+#include "io/exr_checksum.h"
 #include "io/image_info.h"
+#include "picture/outputs.h"
 #include "text/words.h"
 
 namespace fathom {
@@ -12,7 +14,7 @@ namespace {
 
 constexpr std::string_view kVersionLine = "version: 1";
 
-// An EXR's header has no checksum, and a damaged stamp must not pass for other settings.
+// A damaged stamp must not pass for other settings.
 std::string sealed(std::string_view body) { return fmt::format("{}\n{}", body, digest(body)); }
 
 bool is_sealed(std::string_view text) { return text == sealed(text.substr(0, text.rfind('\n'))); }
@@ -25,14 +27,16 @@ bool is_file(const std::filesystem::path& path) {
   return std::filesystem::is_regular_file(path, absent);
 }
 
-// Empty if there is none that can be read.
-std::string stored_stamp(const std::filesystem::path& path) {
+// Empty if it cannot be read.
+ImageInfo stored_info(const std::filesystem::path& path) {
   try {
-    return read_image_info(path).text[std::string(Stamp::kKey)];
+    return read_image_info(path);
   } catch (const InputError&) {
     return {};
   }
 }
+
+std::string stamp_in(ImageInfo info) { return info.text[std::string(kSequenceKey)]; }
 
 }  // namespace
 
@@ -43,15 +47,18 @@ std::string Stamp::text(int frame) const {
 }
 
 bool Stamp::is_finished(const std::filesystem::path& path, int frame) const {
-  return is_file(path) && stored_stamp(path) == text(frame) && image_is_whole(path);
+  if (!is_file(path)) return false;
+  const ImageInfo info = stored_info(path);
+  if (info.format == ImageFormat::kExr && !info.text.contains(kExrChecksumKey)) return false;
+  return stamp_in(info) == text(frame) && image_is_whole(path);
 }
 
 std::string Stamp::conflict(const std::filesystem::path& path) const {
   if (!is_file(path)) return {};
-  const std::string stored = stored_stamp(path);
+  const std::string stored = stamp_in(stored_info(path));
   if (!stored.empty()) return is_sealed(stored) ? difference(stored) : "";
   // The stamp is read again, as another shard may just have mended the file.
-  const bool foreign = image_is_whole(path) && stored_stamp(path).empty();
+  const bool foreign = image_is_whole(path) && stamp_in(stored_info(path)).empty();
   return foreign ? "it is not a frame of a zoom by this version of fathom" : "";
 }
 

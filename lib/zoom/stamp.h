@@ -10,8 +10,6 @@ namespace fathom {
 /// The text in each frame's file that says which sequence it belongs to, and where.
 class Stamp {
  public:
-  static constexpr std::string_view kKey = "fathom_sequence";
-
   struct Setting {
     std::string name;  ///< As the user knows it, for messages.
     std::string value;

@@ -18,3 +18,25 @@ load common
   run -1 fathom verify "$EXAMPLES/ship_e101.json" --size 200x100 --epsilon 0.25 --count 20
   [[ $output == *"pixel "*"should be"* ]]
 }
+
+@test "find writes the format that the name says, and its stats" {
+  fathom find "$EXAMPLES/kf_e14.json" -o found.json --stats stats.json
+  jq -e --argjson period "$(jq .period found.json)" '.seconds.total > 0 and .period == $period' stats.json
+  for format in kfr f3.toml; do
+    fathom find "$EXAMPLES/kf_e14.json" -o "found.$format"
+    fathom convert found.json --format "$format" -o - | cmp - "found.$format"
+  done
+  fathom find "$EXAMPLES/kf_e14.json" -o /dev/stdout | cmp - found.json
+  fails 2 "must end in" find "$EXAMPLES/kf_e14.json" -o found.png
+  fails 2 "--no-bla" find "$EXAMPLES/kf_e14.json" --no-bla -o found.json
+}
+
+@test "verify shares the cache of render, and writes stats" {
+  view=("$EXAMPLES/kf_e50.json" --size 64x36)
+  fathom verify "${view[@]}" --count 5 --cache orbits --stats stats.json
+  jq -e '.samples_checked == 5 and .samples_wrong == 0 and .orbit_length > 0 and .seconds.total > 0' stats.json
+  run -1 folder_is_empty orbits
+  before=$(ls -i orbits)
+  fathom render "${view[@]}" --cache orbits -o a.png
+  [[ $(ls -i orbits) == "$before" ]]
+}

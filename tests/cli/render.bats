@@ -28,8 +28,34 @@ shards() {
   echo '{"look": "gold"}' >look.json
   render -o raw.exr
   fathom color - look.json -o - < <(cat raw.exr) | cmp - gold.png
-  fails 0 "stripe" color raw.exr --look silk -o again.png
+  for look in dusk gold porcelain ember glacier silk opal; do
+    fathom color raw.exr --look "$look" -o - | cmp - "$look.png"
+  done
   fails 2 "no raw data" color gold.png -o again.png
+}
+
+@test "color traces the channels that our own view lacks, and otherwise warns" {
+  render --look silk -o silk.png
+  render --no-bla --samples 4 --channels n -o raw.exr
+  fails 0 "traced again" color raw.exr --look silk -o again.png -o again.exr
+  cmp silk.png again.png
+  run -0 fathom color again.exr -o again.png
+  [[ $output != *lacks* ]]
+  cmp silk.png again.png
+  LC_ALL=C sed 's/fathom\x00string/others\x00string/' raw.exr >foreign.exr
+  fails 0 "differs from a render" color foreign.exr --look silk -o again.png
+  fathom zoom --zoom 2 --size 16x9 --strips -o 's/%d.exr'
+  fails 0 "differs from a render" color s/0.exr --look silk -o strip.exr
+  fails 0 "differs from a render" color strip.exr --look opal -o again.png
+}
+
+@test "color takes --stats, and one sample" {
+  render -o raw.exr -o a.png
+  fathom color raw.exr --samples 1 --stats stats.json -o - | cmp - a.png
+  jq -e '.seconds.total > 0 and .width == 70 and .height == 150' stats.json
+  fails 2 "one sample" color raw.exr --samples 4 -o b.png
+  fails 2 "would replace" color raw.exr --stats raw.exr -o b.png
+  fails 2 "--size" color raw.exr --size 8x8 -o b.png
 }
 
 @test "merged shards have the bytes of one run" {

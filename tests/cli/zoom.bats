@@ -76,6 +76,41 @@ fake_ffmpeg() {
   done
 }
 
+@test "an EXR frame is redone wherever it is damaged, zipped or not" {
+  for compression in none zip; do
+    small=(--size 16x9 --frames 40 --exr-compression "$compression" -o "$compression/%d.exr")
+    zoom "${small[@]}"
+    cp -r "$compression" whole
+    for ((k = 1; k < 40; k++)); do
+      frame=$compression/$k.exr
+      printf '#?#' | dd of="$frame" bs=1 seek=$(($(stat -c %s "$frame") * k / 40)) conv=notrunc status=none
+    done
+    zoom "${small[@]}" --stats stats.json
+    jq -e '.frames_made == 39 and .frames_kept == 1' stats.json
+    diff -r whole "$compression"
+    rm -r whole
+  done
+}
+
+@test "a frame's checksum goes through a pipe too, and a single image has none" {
+  zoom --frames 1 --exr-compression none -o file%d.exr
+  mkfifo pipe0.exr
+  zoom --frames 1 --exr-compression none -o pipe%d.exr &
+  cmp pipe0.exr file0.exr
+  wait $!
+  grep -q fathom_checksum file0.exr
+  fathom color file0.exr -o a.png
+  fathom render "${view[@]}" --exr-compression none -o single.exr
+  run -1 grep -q fathom_checksum single.exr
+}
+
+@test "stats may not take the name of a frame" {
+  mkdir q
+  fails 2 "also the name of frame 1" zoom "${view[@]}" --frames 3 -o 'q/x%d.png' --stats ./q/x1.png
+  folder_is_empty q
+  zoom --frames 3 -o 'q/x%d.png' --stats q/x3.png
+}
+
 @test "frames of other settings are refused unless they may be replaced" {
   zoom --frames 4 -o 'f/%d.png'
   rm f/0.png
