@@ -14,13 +14,15 @@ struct Ball {
 
   HdrFloat radius() const { return abs(sides.x) + abs(sides.y) + slack; }
 
-  /// What lies across a crease is thrown back by twice as far as it reaches over.
+  /// A fold stretches nothing, so the slack passes through it. What the sides reach across a crease is
+  /// thrown back by twice as far; where that is much, a disc is the tighter bound.
   void fold(const Fold& fold, const HdrPoint& z) {
     const auto overhang = [&](bool absolute, HdrFloat part, HdrFloat x, HdrFloat y) {
-      return absolute ? std::max(HdrFloat(), abs(x) + abs(y) + slack - abs(part)) * 2 : HdrFloat();
+      return absolute ? std::max(HdrFloat(), abs(x) + abs(y) - abs(part)) * 2 : HdrFloat();
     };
-    slack = slack + overhang(fold.abs_re, z.re, sides.x.re(), sides.y.re()) +
-            overhang(fold.abs_im, z.im, sides.x.im(), sides.y.im());
+    const HdrFloat thrown = overhang(fold.abs_re, z.re, sides.x.re(), sides.y.re()) +
+                            overhang(fold.abs_im, z.im, sides.x.im(), sides.y.im());
+    *this = thrown * 4 > radius() ? Ball{{}, radius()} : Ball{sides, slack + thrown};
     const Complex signs = fold_signs(fold, z);
     sides = {flipped(sides.x, signs), flipped(sides.y, signs)};
   }
@@ -44,13 +46,13 @@ struct Ball {
 
 }  // namespace
 
-std::optional<std::int64_t> first_possible_period(const Formula& formula, const Box& box, std::int64_t least,
-                                                  std::int64_t most, Monitor& monitor) {
+PeriodBound first_possible_period(const Formula& formula, const Box& box, std::int64_t least,
+                                  std::int64_t most, Monitor& monitor) {
   const HdrFloat box_size = abs(box.sides);
   const HdrFloat escape = std::max(HdrFloat(2), abs(box.centre.to_hdr().value()) + box_size * 2);
   ExactOrbit orbit(BigComplex(box.centre.re.bits()), box.centre);
   Ball ball;
-  HdrFloat gain = 1;
+  CycleWatch cycle(formula, true, box_size);
   for (std::int64_t n = 1; n <= most; ++n) {
     const Step& step = formula.step(n - 1);
     const OrbitPoint point = orbit.advance(step);
@@ -60,24 +62,21 @@ std::optional<std::int64_t> first_possible_period(const Formula& formula, const 
     ball.sides = ball.sides + box.sides;
 
     const HdrComplex z = orbit.position().value();
-    if (abs(z) > escape + ball.radius()) return std::nullopt;
+    if (abs(z) > escape + ball.radius()) return {std::nullopt, n};
     // A ball as large as the set says nothing more, and would overflow.
     const std::int64_t period =
         (std::max(n, least) + formula.phases() - 1) / formula.phases() * formula.phases();
-    if (ball.slack > escape * 4 || (n == period && ball.may_cancel(z))) return period;
+    if (ball.slack > escape * 4 || (n == period && ball.may_cancel(z))) return {period, n};
 
-    if (n > 1) gain = gain * norm(power_slope(point.z.value(), step.power));
-    const auto steps = static_cast<double>(n);
-    if (gain < (formula.phases() == 1 ? critical_contraction(steps, box_size)
-                                      : any_contraction(steps, box_size, formula)))
-      break;
+    if (n > 1 && cycle.is_attracted(n - 1, norm(power_slope(point.z.value(), step.power))))
+      return {std::nullopt, n};
     if (n % 64 == 0) {
       throw_if_cancelled(monitor);
       monitor.progress("period",
                        std::clamp(1 - log2(ball.radius()) / std::min(-1.0, log2(box_size)), 0.0, 1.0));
     }
   }
-  return std::nullopt;
+  return {std::nullopt, most};
 }
 
 }  // namespace fathom

@@ -13,9 +13,14 @@ struct Box {
   Linear sides;
 };
 
+struct PeriodBound {
+  std::optional<std::int64_t> period;
+  std::int64_t steps = 0;  ///< What it took to find.
+};
+
 /// The least period from `least` to `most` that a nucleus in the box might have. Ball arithmetic never
 /// misses one, but may name a period for which there is none.
-std::optional<std::int64_t> first_possible_period(const Formula& formula, const Box& box, std::int64_t least,
-                                                  std::int64_t most, Monitor& monitor);
+PeriodBound first_possible_period(const Formula& formula, const Box& box, std::int64_t least,
+                                  std::int64_t most, Monitor& monitor);
 
 }  // namespace fathom

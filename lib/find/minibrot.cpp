@@ -14,7 +14,9 @@ namespace fathom {
 namespace {
 
 constexpr std::int64_t kLongestPeriod = 20'000'000;  // Unless the location's iteration limit is higher.
-constexpr int kMostCells = 4000;
+// The search gives up after this many steps, and this many times the longest orbit that it has followed.
+constexpr std::int64_t kLeastBudget = 5'000'000;
+constexpr std::int64_t kBudgetInOrbits = 200;
 constexpr std::int64_t kIterationsPerPeriod = 1000;
 
 /// A rectangle of the view, with the least period that a nucleus in it might have.
@@ -28,6 +30,25 @@ struct Cell {
     return std::tuple(period, -size, norm(centre)) >
            std::tuple(other.period, -other.size, norm(other.centre));
   }
+};
+
+/// Only the first cell reports its own progress: that of later ones would run backwards.
+class SearchMonitor : public Monitor {
+ public:
+  explicit SearchMonitor(Monitor& outer) : outer_(outer) {}
+
+  void report_search(double fraction) {
+    searched_ = std::max(searched_, fraction);
+    outer_.progress("search", searched_);
+  }
+  void progress(std::string_view phase, double fraction) override {
+    if (searched_ < 0) outer_.progress(phase, fraction);
+  }
+  bool cancelled() override { return outer_.cancelled(); }
+
+ private:
+  Monitor& outer_;
+  double searched_ = -1;
 };
 
 /// Cells are tried in the order of their periods, so the first nucleus in view has the lowest. A cell
@@ -45,13 +66,20 @@ class Search {
 
   std::optional<Nucleus> run() {
     consider({});
-    for (int tried = 0; tried < kMostCells && !cells_.empty(); ++tried) {
+    while (!cells_.empty() && spent_ < budget_) {
       Cell cell = cells_.top();
       cells_.pop();
       const Box box = box_of(cell);
-      std::optional<Nucleus> nucleus =
-          find_nucleus(formula_, box.centre, cell.period, abs(box.sides) * 4, monitor_);
-      if (nucleus && is_in_view(nucleus->point)) return nucleus;
+      const HdrFloat reach = abs(box.sides);
+      // Copies of the set line the real axis. Where that is a crease, Newton's method finds them only along
+      // it.
+      if (formula_.has_creases() && abs(box.centre.im.to_hdr()) < reach * 1.5) {
+        BigComplex on_axis = box.centre;
+        mpfr_set_zero(on_axis.im, 1);
+        if (auto nucleus = try_newton(on_axis, cell.period, reach)) return nucleus;
+      }
+      if (auto nucleus = try_newton(box.centre, cell.period, reach)) return nucleus;
+      monitor_.report_search(std::min(1.0, static_cast<double>(spent_) / static_cast<double>(budget_)));
       // Along a crease the bound may never tighten, so a tiny cell moves on to its next period instead.
       if (cell.size < 0x1p-9) {
         ++cell.period;
@@ -73,8 +101,19 @@ class Search {
   }
 
   void consider(Cell cell) {
-    const auto period = first_possible_period(formula_, box_of(cell), cell.period, longest_, monitor_);
-    if (period) cells_.push({cell.centre, cell.size, *period});
+    const PeriodBound bound = first_possible_period(formula_, box_of(cell), cell.period, longest_, monitor_);
+    spent_ += bound.steps;
+    if (!bound.period) return;
+    budget_ = std::max(budget_, kLeastBudget + kBudgetInOrbits * bound.steps);
+    cells_.push({cell.centre, cell.size, *bound.period});
+  }
+
+  std::optional<Nucleus> try_newton(const BigComplex& guess, std::int64_t period, HdrFloat reach) {
+    // A few rounds, each with the derivative as well.
+    constexpr std::int64_t kStepsPerPeriod = 8;
+    spent_ += kStepsPerPeriod * period;
+    std::optional<Nucleus> nucleus = find_nucleus(formula_, guess, period, reach * 4, monitor_);
+    return nucleus && is_in_view(nucleus->point) ? nucleus : std::nullopt;
   }
 
   bool is_in_view(BigComplex point) const {
@@ -87,7 +126,9 @@ class Search {
   const View view_;
   const Box whole_;
   const std::int64_t longest_;
-  Monitor& monitor_;
+  SearchMonitor monitor_;
+  std::int64_t spent_ = 0;
+  std::int64_t budget_ = kLeastBudget;
   std::priority_queue<Cell> cells_;
 };
 

@@ -131,9 +131,10 @@ void write_samples(Job& job, std::span<const Site> sites, Batch& batch, Samples&
         static_cast<std::uint16_t>(pixel);
   }
   std::int64_t undecided = 0;
-  for (std::size_t site = 0; site < sites.size(); ++site) {
-    const auto field = [at = batch.at(places[site])](int which) { return at[which * Batch::kStride]; };
-    const std::size_t index = sites[site].index;
+  const std::uint16_t* place = places.data();
+  for (const Site& site : sites) {
+    const auto field = [at = batch.at(*place++)](int which) { return at[which * Batch::kStride]; };
+    const std::size_t index = site.index;
     const auto count = static_cast<std::int64_t>(field(Pixels::kCount));
     undecided += count == Samples::kUndecided ? 1 : 0;
     out.count[index] = count;

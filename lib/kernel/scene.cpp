@@ -35,6 +35,17 @@ HdrFloat shortest_useful_radius(const Course& course, double epsilon) {
   return radius;
 }
 
+/// The least |dZ_n/dZ_1| of a hybrid's orbit, with room for pixels that pass nearer to 0 than it does.
+HdrFloat least_gain_of(const Orbit& orbit, std::int64_t length, const Formula& formula) {
+  HdrFloat gain = 1;
+  HdrFloat least = 1;
+  for (std::int64_t index = 1; index < length; ++index) {
+    gain = gain * abs(power_slope(orbit.z[index].value(), formula.step(orbit.phase + index).power));
+    least = std::min(least, gain);
+  }
+  return least * HdrFloat(1, -12 * formula.max_power());
+}
+
 HdrFloat root(HdrFloat value, int exponent) {
   return value.mantissa == 0 ? value : hdr_exp2(log2(value) / exponent);
 }
@@ -61,6 +72,7 @@ Scene::Scene(const Location& location, const View& view, const Reference& refere
       bailout(std::min(location.escape_radius, std::exp2(400.0 / formula.max_power()))) {
   const Coordinates& parameter = location.julia ? *location.julia : location.center;
   c = {to_double(parse_hdr(parameter.re)), to_double(parse_hdr(parameter.im))};
+  if (julia || formula.phases() > 1) caution = std::min(30, 10 * (formula.max_power() - 2));
   const Linear identity = Linear::times(Complex{1, 0});
   const bool folded = formula.family() == Family::kFolded;
   to_u = folded ? identity : view.shape;
@@ -70,6 +82,8 @@ Scene::Scene(const Location& location, const View& view, const Reference& refere
 
   for (const Orbit& orbit : reference.orbits) {
     const std::int64_t length = needed_length(orbit, location, view);
+    if (formula.phases() > 1 && orbit.critical)
+      least_gain = std::min(least_gain, least_gain_of(orbit, length, formula));
     courses.push_back({&orbit, length,
                        bla ? Tree(orbit, length, {formula, source, radius, bailout}, monitor) : Tree(length),
                        extras.stripe && bla ? stripe_averages(orbit, length) : std::vector<float>()});
@@ -85,11 +99,15 @@ Thresholds::Thresholds(const Scene& scene, const Effort& effort)
   constexpr double kMargin = 0x1p23;
   constexpr double kRoundingError = 0x1p-53;
   const HdrFloat source = abs(scene.source) * scene.radius;
-  has_far_stage = source < kRoundingError;
+  const HdrFloat negligible = std::max(source * kMargin, HdrFloat(1, -850));
+  const bool ever_negligible = negligible < scene.least_gain * (kRoundingError * kMargin);
+  has_far_stage = wide || ever_negligible;
   // A pixel of a Julia set returns to the near stage to be proven inside.
-  far_floor = std::max({source * kMargin, sqrt(contraction) * scene.spacing, HdrFloat(1, -850)});
+  far_floor = std::max(ever_negligible ? negligible / scene.least_gain : HdrFloat(kRoundingError * kMargin),
+                       sqrt(contraction) * scene.spacing);
   // Each step adds the spacing to the derivative.
-  direct_derivative = !scene.julia && scene.spacing > kRoundingError * kMargin ? 0 : kRoundingError * kMargin;
+  const double least_derivative = kRoundingError * kMargin * exp2i(std::min(20, scene.caution));
+  direct_derivative = !scene.julia && scene.spacing > least_derivative ? 0 : least_derivative;
   // Direct iteration looks for escapes only now and then, so an orbit must not be able to come back.
   if (!scene.bla || (scene.julia && abs(scene.c) > scene.bailout)) {
     direct_floor = HdrFloat(1, 1000);

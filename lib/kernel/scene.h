@@ -45,6 +45,13 @@ struct Scene {
   double escape_radius;
   double bailout;  ///< The escape radius, or less if a step from there would overflow a double.
   std::vector<Course> courses;
+  /// How far a derivative may shrink along a course after its first step. Only that of a hybrid does
+  /// so and still escapes.
+  HdrFloat least_gain = 1;
+  /// Bits of accuracy beyond the usual. An orbit of a Julia set or a hybrid can pass a critical point and
+  /// then escape, which makes a pixel look far from the set though its count changes within a tiny part
+  /// of it. The higher the power, the more pixels do that.
+  int caution = 0;
 };
 
 /// A pixel rebases when |z| < kRebaseRatio |d|. That is a little early, so that pixels which no jump

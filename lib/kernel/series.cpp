@@ -9,14 +9,14 @@ constexpr int kOrder = Polynomial::kOrder;
 
 /// Whether the terms that were cut off move no pixel by a measurable part of its width, and the
 /// derivative is nowhere near zero.
-bool is_faithful(const Polynomial& offset, double radius) {
-  constexpr double kDisplacement = 2e-5;
+bool is_faithful(const Polynomial& offset, double radius, int caution) {
+  const double displacement = 2e-5 * exp2i(-caution);
   const double slope = max_norm(offset.terms[1]);
   // A symmetry can cancel the last term, so the one before it counts too.
   const double tail = max_norm(offset.terms[kOrder]) + max_norm(offset.terms[kOrder - 1]) / 16;
   double bend = 0;
   for (int order = 2; order <= kOrder; ++order) bend += order * max_norm(offset.terms[order]);
-  return tail * radius < kDisplacement * slope && bend < 0.6 * slope;
+  return tail * radius < displacement * slope && bend < 0.6 * slope;
 }
 
 Polynomial narrowed(const Series& series, const Disc& disc) {
@@ -84,7 +84,7 @@ Series extend_series(const Series& series, const Disc& disc, const Scene& scene,
       next = power_offset(reference, z, now.offset, exponent) + source;
       slope = power_slope(z[0], exponent);
     }
-    if (!is_faithful(next, disc.radius)) break;
+    if (!is_faithful(next, disc.radius, scene.caution)) break;
     now.offset = next;
     now.index = end;
     now.gain = now.gain * norm(slope);

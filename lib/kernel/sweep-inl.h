@@ -61,7 +61,7 @@ class Sweep {
     constexpr std::int64_t kShortestJump = 5;
     constexpr std::size_t kJumpsPerMove = 4;
     if (batch.empty()) return;
-    const HdrFloat radius = node.validity.radius(job_.effort.epsilon);
+    const HdrFloat radius = node.validity.radius(job_.epsilon);
     if (node.length() < kShortestJump || !(radius > descent.least)) return cross_parts(node, batch, descent);
 
     Batch::Marks marks;

@@ -28,6 +28,7 @@ struct Job {
   const Thresholds& thresholds;
   Workspace& workspace;
   Monitor& monitor;
+  double epsilon = effort.epsilon;
   Work work = {};
   unsigned passes = 0;
 };

@@ -7,6 +7,9 @@
 #define FATHOM_KERNEL_TRACER_INL_H
 #endif
 
+#include <vector>
+
+#include "formula/contraction.h"
 #include "kernel/direct-inl.h"
 #include "kernel/finish-inl.h"
 #include "kernel/start-inl.h"
@@ -66,6 +69,7 @@ class Tracer {
     by_phase<Pixels>(rebased, [&](int phase, Batch& batch) HWY_ATTR {
       const Triage<Pixels> triage(job_, scene_.formula.step(phase).power);
       const Lease leaving(job_.workspace);
+      if (Pixels::kNear && scene_.formula.phases() > 1) reprieve(batch);
       stage.sift(batch, *leaving, [&](Pixels pixels) FATHOM_LAMBDA { return triage.is_finished(pixels); });
       if (Pixels::kNear) make_far<Near, Far>(*leaving);
       Stage<Far>(job_).merge(*leaving, *finished_);
@@ -81,6 +85,19 @@ class Tracer {
     });
   }
 
+  /// Takes back the mark of the inside from pixels of a hybrid until they have earned it often enough.
+  void reprieve(Batch& batch) {
+    strikes_.resize(sites_.size());
+    for (std::size_t pixel = 0; pixel < batch.size(); ++pixel) {
+      const auto field = [at = batch.at(pixel)](int which) -> double& { return at[which * Batch::kStride]; };
+      if (!(field(Near::kGain) < 0)) continue;
+      Strikes& strikes = strikes_[static_cast<std::size_t>(field(Near::kSite))];
+      if (strikes.add(static_cast<std::int64_t>(field(Near::kCount)), scene_.formula)) continue;
+      field(Near::kGain) = 1;
+      if (Near::kWide) field(Near::kGainExponent) = 0;
+    }
+  }
+
   template <class Pixels>
   void change_sides(Batch& batch) {
     if constexpr (Pixels::kNear) {
@@ -94,6 +111,10 @@ class Tracer {
 
   template <class Pixels>
   void iterate_directly(Batch& stopped) {
+    // A hybrid's derivative can shrink for many steps on end while z does not. The pixels that come back
+    // from here, and no others are left, then need jumps as exact as a double.
+    if (scene_.formula.phases() > 1)
+      job_.epsilon = std::min(job_.epsilon, kFamily == Family::kFolded ? 0x1p-50 : 0x1p-25);
     by_phase<Pixels>(
         *direct_, [&](int phase, Batch& batch) HWY_ATTR { Direct<Pixels>(job_, phase, stopped).run(batch); });
   }
@@ -122,6 +143,7 @@ class Tracer {
   const std::span<const Site> sites_;
   const Scene& scene_ = job_.scene;
   const bool has_far_stage_ = job_.thresholds.has_far_stage;
+  std::vector<Strikes> strikes_;  // By site.
   // Pixels that have just rebased, by the stage that is to look at them next.
   const Lease near_{job_.workspace};
   const Lease far_{job_.workspace};

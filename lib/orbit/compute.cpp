@@ -169,18 +169,12 @@ class OrbitBuilder {
       if (reach < needed_reach_)
         return end(z_norm.mantissa == 0 && n > 0 ? Ending::kAttracted : Ending::kShort);
     }
-    gain_ = gain_ * slope_norm;
-    if (gain_ < 1e-6 && gain_ < contraction(static_cast<double>(n + 1))) return end(Ending::kAttracted);
+    if (cycle_.is_attracted(n, slope_norm)) return end(Ending::kAttracted);
     if (n >= limit_) return end(Ending::kLimit);
     if (n >= kShallowLength && view_.spacing > kShallowSpacing) return end(Ending::kShort);
     if (n >= kParabolicLength && !location_.iterations && derivative_norm < 0x1p200)
       return end(Ending::kLimit);
     return false;
-  }
-
-  HdrFloat contraction(double steps) const {
-    return orbit_.critical && formula_.phases() == 1 ? critical_contraction(steps, view_.spacing)
-                                                     : any_contraction(steps, view_.spacing, formula_);
   }
 
   /// An orbit ends at its limit or when its reach has fallen far enough, whichever is sooner.
@@ -205,7 +199,7 @@ class OrbitBuilder {
   std::int64_t full_bits_ = 0;
   HdrFloat bailout_norm_;
   HdrFloat record_norm_{1, 200};
-  HdrFloat gain_ = 1;  // |dZ_n/dZ_1|^2
+  CycleWatch cycle_{formula_, orbit_.critical, view_.spacing};
 };
 
 }  // namespace

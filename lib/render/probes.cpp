@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <bit>
 #include <functional>
+#include <map>
 
 #include "base/limits.h"
 #include "render/tolerance.h"
@@ -32,6 +33,18 @@ std::int64_t highest_limit(const Scene& scene) {
   return limit;
 }
 
+/// Counts from the highest down, each with the share of the image that it stands for.
+using Escapes = std::multimap<std::int64_t, double, std::greater<>>;
+
+/// The count that no more than a share of the image escapes beyond.
+std::int64_t all_but(double share, const Escapes& escapes) {
+  for (const auto& [count, weight] : escapes) {
+    share -= weight;
+    if (share < 0) return count;
+  }
+  return 0;
+}
+
 /// The error ratio that all but a few probes stay under. A few are left out, since one that sits on the
 /// iteration limit or on a fold is wrong at any tolerance.
 double typical_worst_error(const Samples& truth, const Samples& got) {
@@ -53,51 +66,71 @@ Samples Probes::trace(const Effort& effort) const {
 }
 
 std::int64_t Probes::choose_limit() const {
+  constexpr std::int64_t kLeastLimit = 4096;
   constexpr std::int64_t kGrowth = 8;
-  constexpr std::size_t kRetried = 128;
-  // Steps and jumps for each probe in one round, after which a region that yields nothing is given up.
-  constexpr std::int64_t kPatience = std::int64_t{1} << 21;
+  constexpr std::size_t kRetried = 64;
+  // Efforts are steps and jumps. The first two are for each probe in a round, and end the search.
+  constexpr double kHopefulEffort = 1 << 22;
+  constexpr double kFruitlessEffort = 1 << 17;
+  constexpr double kAffordableEffort = 1 << 13;  // For each pixel of the image.
   const std::int64_t ceiling = highest_limit(scene_);
 
   std::vector<Complex> open = places_;
   add_central_places(open, scene_.radius);
-  std::vector<std::int64_t> counts;
-  std::int64_t limit = std::min(ceiling, std::max<std::int64_t>(4096, 4 * scene_.first_course().length));
-  std::int64_t useful_limit = limit;  // The last one that proved a probe inside.
+  double open_share = 1;  // Of the image.
+  Escapes escapes;
+  bool dear_inside = false;
+  // The pixels of a deep view follow the reference to its end. Those of a shallow one may part at once.
+  const std::int64_t followed = scene_.spacing < 0x1p-36 ? scene_.first_course().length : 0;
+  std::int64_t limit = std::min(ceiling, std::max(kLeastLimit, 4 * followed));
+  std::int64_t affordable_limit = limit;
+  std::int64_t proving_limit = 0;  // The last affordable one that proved a probe inside.
   for (;; limit = std::min(ceiling, limit * kGrowth)) {
-    const Sampler sampler(scene_, {limit, epsilon_for(24)}, true, workspaces_, monitor_);
+    const Sampler sampler(scene_, {limit, epsilon_for(28)}, true, workspaces_, monitor_);
     const Samples samples = sampler.trace_scattered(open);
+    const auto tried = static_cast<double>(open.size());
+    const double effort = static_cast<double>(sampler.work().steps + sampler.work().jumps) / tried;
+    if (effort * open_share <= kAffordableEffort) affordable_limit = limit;
+    int escaped = 0;
     std::vector<Complex> undecided;
     for (std::size_t k = 0; k < open.size(); ++k) {
-      if (samples.count[k] >= 0) counts.push_back(samples.count[k]);
-      if (samples.count[k] == Samples::kInside) useful_limit = limit;
+      if (samples.count[k] >= 0) {
+        escapes.emplace(samples.count[k], open_share / tried);
+        ++escaped;
+      }
+      if (samples.count[k] == Samples::kInside) {
+        proving_limit = affordable_limit;
+        dear_inside = dear_inside || limit > affordable_limit;
+      }
       if (samples.count[k] == Samples::kUndecided) undecided.push_back(open[k]);
     }
-    const std::int64_t effort = (sampler.work().steps + sampler.work().jumps) / std::ssize(open);
-    const bool yielding = undecided.size() * 8 <= open.size() * 7;
     open = std::move(undecided);
-    if (open.size() <= 1 || limit == ceiling || effort > kPatience * (yielding ? 32 : 1)) break;
+    open_share *= static_cast<double>(open.size()) / tried;
+    const bool hopeful = open_share == 1 || escaped > tried / 8;
+    if (open.size() <= 1 || limit == ceiling || effort > (hopeful ? kHopefulEffort : kFruitlessEffort)) break;
     open.resize(std::min(open.size(), kRetried));
+    monitor_.progress("iteration limit", std::log2(effort + 1) / std::log2(kHopefulEffort * kGrowth));
   }
 
-  // Only the slowest pixels pay for a high limit, unless some never settle: then it must be no higher
-  // than nearly all others need.
-  std::ranges::sort(counts, std::greater());
-  const bool settled = open.size() <= 1;
-  const std::size_t rank = settled ? 0 : counts.size() / 512;
-  const std::int64_t wanted = counts.empty() ? 0 : counts[rank] * (settled ? 16 : 2);
-  const auto chosen =
-      static_cast<std::uint64_t>(std::max({wanted, settled ? useful_limit : 0, std::int64_t{4096}}));
+  // Only the slowest pixels pay for a high limit, unless some never settle, or only after great effort.
+  // Then it is what nearly all the escapes need, or if that is too dear, what most of them do.
+  const std::int64_t wanted =
+      open.size() <= 1 && !dear_inside
+          ? 16 * all_but(0, escapes)
+          : std::clamp(affordable_limit, 2 * all_but(0.02, escapes), 2 * all_but(0.001, escapes));
+  const auto chosen = static_cast<std::uint64_t>(std::max({wanted, proving_limit, kLeastLimit}));
   return std::min(ceiling, static_cast<std::int64_t>(std::bit_ceil(chosen)));
 }
 
 std::pair<double, Samples> Probes::choose_epsilon(std::int64_t limit) const {
   // Errors have a long tail, and a frame has a thousand pixels for each probe.
   constexpr double kAllowedError = 0.08;
-  constexpr double kTrustedBits = 44;
+  constexpr double kTrustedBits = 50;
   // The derivative jumps at a crease, so there any error at all spoils the pixels that it moves across,
   // and they are too few for probes to find.
-  double bits = scene_.formula.has_creases() ? 28 : 20;
+  // So are those next to the many critical points of a hybrid.
+  double bits = scene_.formula.has_creases() || scene_.formula.phases() > 1 ? 28 : 20;
+  bits = std::min(kTrustedBits, bits + scene_.caution);
   Samples truth;
   Samples samples;
   tbb::parallel_invoke(

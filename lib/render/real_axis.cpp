@@ -6,7 +6,9 @@
 namespace fathom {
 
 RealAxis::RealAxis(const Location& location, const Scene& scene) {
-  if (scene.julia || scene.formula.family() != Family::kQuadratic ||
+  const Step& step = scene.formula.step(0);
+  const bool even = step.power % 2 == 0 || step.after.abs_re || (step.before.abs_re && !step.before.neg_re);
+  if (scene.julia || scene.formula.phases() > 1 || !even || step.after.neg_re ||
       parse_hdr(location.center.im).mantissa != 0)
     return;
   const auto place_of = [&](double end) {
@@ -14,14 +16,21 @@ RealAxis::RealAxis(const Location& location, const Scene& scene) {
     offset.add(-end);
     return -to_double(offset.to_hdr() / scene.spacing);
   };
-  low_ = place_of(-2);
-  high_ = place_of(0.25);
+  // Only for a square are the ends exact in a double.
+  const double exponent = step.power;
+  const double inward = step.power == 2 ? 1 : 1 - 1e-14;
+  low_ = place_of(-inward * std::pow(2, 1 / (exponent - 1)));
+  high_ = place_of(inward * (exponent - 1) * std::pow(exponent, exponent / (1 - exponent)));
+  const Linear to_offset = scene.to_plane * (1 / scene.spacing);
+  along_x_ = to_complex(to_offset.x);
+  along_y_ = to_complex(to_offset.y);
 }
 
 void RealAxis::settle(std::vector<Site>& sites, Samples& out) const {
   if (low_ > high_) return;
   std::erase_if(sites, [&](const Site& site) {
-    if (site.u.im != 0 || site.u.re < low_ || site.u.re > high_) return false;
+    const Complex offset = along_x_ * site.u.re + along_y_ * site.u.im;
+    if (offset.im != 0 || offset.re < low_ || offset.re > high_) return false;
     out.count[site.index] = Samples::kInside;
     out.fraction[site.index] = out.angle[site.index] = out.de_x[site.index] = out.de_y[site.index] = 0;
     if (!out.stripe.empty()) out.stripe[site.index] = 0;

@@ -7,8 +7,9 @@
 
 namespace fathom {
 
-/// The real axis from -2 to 1/4 lies in the Mandelbrot set, but most of its orbits are chaotic, so a row
-/// of pixels that is exactly on it would run to the iteration limit, however high.
+/// Where a formula takes real x to |x|^p + c, a known stretch of the real axis lies in the set: from -2 to
+/// 1/4 for a square. Most of its orbits are chaotic, so a row of pixels that is exactly on it would run to
+/// the iteration limit, however high.
 class RealAxis {
  public:
   RealAxis(const Location& location, const Scene& scene);
@@ -17,7 +18,10 @@ class RealAxis {
   void settle(std::vector<Site>& sites, Samples& out) const;
 
  private:
-  // Its ends as values of u. It is empty unless the formula is z^2 + c and the centre is real.
+  // From u to an offset from the centre in units of the spacing, and the ends of the stretch in those.
+  // It is empty unless the formula fits and the centre is real.
+  Complex along_x_;
+  Complex along_y_;
   double low_ = 1;
   double high_ = 0;
 };

@@ -65,6 +65,18 @@ TEST(Find, WorksForOtherFormulas) {
   }
 }
 
+TEST(Find, FindsShipsOnTheRealAxis) {
+  // There the orbit is that of z^2 + c.
+  for (Location location : {view({"-1.9", "0"}, "1e8", 1000), view({"-1.5", "0"}, "1e10", 1000),
+                            view({"-1.9", "0"}, "1e30", 1000)}) {
+    const std::int64_t period = find(location).value().period;
+    location.formula = {{.before = {.abs_re = true, .abs_im = true}}};
+    const Location found = find(location).value();
+    EXPECT_LE(found.period, period + 10);
+    EXPECT_GT(share_not_escaping(render(found)), 0.01);
+  }
+}
+
 TEST(Find, RemovesSkew) {
   // However the view is skewed, the same minibrot comes out the same.
   Location location = find(example("ship_e101", 64, 64), 0.5).value();

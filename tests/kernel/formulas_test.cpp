@@ -129,6 +129,52 @@ TEST(Formulas, JuliaSetsHaveAnInsideOnlyWhereACycleAttracts) {
   expect_right(location, 60);
 }
 
+TEST(Formulas, HybridsThatPassOtherCriticalPointsStillEscape) {
+  // Squares alone would hold these points in the cycle 0, -1. The cube throws them out.
+  for (const auto& [squares, zoom] : {std::pair(4, "1e8"), {8, "1e3"}, {16, "20"}, {2, "1"}}) {
+    Location location = view({"-1", "0"}, zoom, 500, 15, 9);
+    location.formula.resize(squares + 1);
+    location.formula.back().power = 3;
+    expect_right(location, 135);
+  }
+}
+
+TEST(Formulas, HybridsOfHighPowersAgreeWithPlainPerturbationOverWholeFrames) {
+  int pixels = 0;
+  int wrong = 0;
+  std::mt19937 random(4);
+  for (const std::vector<Step>& formula :
+       {std::vector<Step>{{4}, {7}}, {{3}, {7}}, {{4}, {2}, {16}}, {{16}, {3}, {2}, {16}, {16}, {3}, {2}}}) {
+    for (const int digits : {12, 18, 24, 30, 36}) {
+      Location location;
+      location.formula = formula;
+      location = dive(location, digits, random);
+      Judge(location, 40).expect_right_with_and_without_bla();
+      location.width = 128;
+      location.height = 78;
+      const Samples plain = render(location, {.bla = false});
+      const Samples fast = render(location);
+      pixels += location.width * location.height;
+      for (std::size_t k = 0; k < plain.count.size(); ++k)
+        wrong += error_ratio(reading_at(plain, k), reading_at(fast, k)) > 1 ? 1 : 0;
+    }
+  }
+  // A tenth of what a frame is allowed.
+  EXPECT_LE(wrong, pixels / 100000);
+}
+
+TEST(Formulas, ARowOnTheRealAxisIsSettledAtOnce) {
+  for (const Step& step : {Step{2, {.neg_im = true}}, Step{4}, Step{3, {.abs_re = true}}}) {
+    Location location = view({"-0.7", "0"}, "100", 500, 95, 1);
+    location.formula = {step};
+    Judge(location, 95).expect_right(render(location));
+    location.iterations = 10'000'000'000;
+    FrameStats stats;
+    EXPECT_GT(std::ranges::count(render(location, {}, &stats).count, Samples::kInside), 30);
+    EXPECT_EQ(stats.undecided, 0);
+  }
+}
+
 TEST(Formulas, ASkewedViewIsRightOnTheScreen) {
   Location location = example("kf_e14", 33, 19);
   location.transform = {25, {{{40, 39}, {1, 1.01}}}};
