@@ -31,7 +31,7 @@ int render(const Arguments& arguments, Monitor& monitor) {
   tracing.extras = extras_for(location, outputs);
   const TimedFrame timed(arguments, location, tracing, clock, monitor);
   write_picture(timed.frame(), location, painting, outputs, monitor);
-  if (location.iterations) warn_of_undecided(timed.frame(), monitor);
+  warn_of_undecided(timed.frame(), location, monitor);
   stats.write(timed.stats(static_cast<double>(location.width) * rows_in(shard, location.height)));
   return kExitDone;
 }

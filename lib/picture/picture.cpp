@@ -58,7 +58,7 @@ void write_picture(const Frame& frame, const Location& location, const PaintOpti
   write_bands({location.width, location.height, shard.value_or(Shard{})}, header, outputs, monitor, make);
 }
 
-void warn_of_undecided(const Frame& frame, Monitor& monitor) {
+void warn_of_undecided(const Frame& frame, const Location& location, Monitor& monitor) {
   constexpr double kManyUndecided = 0.005;
   const FrameStats stats = frame.stats();
   const auto share_of = [](double part, double whole) { return part / std::max(whole, 1.0); };
@@ -69,8 +69,9 @@ void warn_of_undecided(const Frame& frame, Monitor& monitor) {
   if (share <= kManyUndecided) return;
   monitor.warn(fmt::format(
       "{:.1f}% of the pixels are undecided at the limit of {} iterations, and are drawn as interior; raise "
-      "--iterations, or use --iterations auto",
-      100 * share, frame.iterations()));
+      "--iterations{}",
+      100 * share, frame.iterations(),
+      location.iterations ? ", or use --iterations auto" : " if you can spare the time"));
 }
 
 void paint(const Frame& frame, const Location& location, const PaintOptions& options, Monitor& monitor,

@@ -22,7 +22,7 @@ void write_picture(const Frame& frame, const Location& location, const PaintOpti
                    Outputs& outputs, Monitor& monitor);
 
 /// Once a frame is traced: warns if its iteration limit has left many pixels black.
-void warn_of_undecided(const Frame& frame, Monitor& monitor);
+void warn_of_undecided(const Frame& frame, const Location& location, Monitor& monitor);
 
 /// Gives `take` the picture's colours in bands of whole rows, from the top, one call at a time.
 void paint(const Frame& frame, const Location& location, const PaintOptions& options, Monitor& monitor,

@@ -64,7 +64,7 @@ CountTransfer Camera::whole_zoom_transfer() {
 void Camera::trace(const Location& view, const PaintOptions& options, const Use& use) {
   tracer_.trace(view, options.projection, [&](const Frame& traced) {
     use(traced, view, options);
-    if (job_.location.iterations) warn_of_undecided(traced, frame_monitor_);
+    warn_of_undecided(traced, job_.location, frame_monitor_);
   });
 }
 

@@ -124,3 +124,9 @@ shards() {
   jq -e '.iterations == 400 and .steps_per_pixel > 1 and .seconds.total > 0' stats.json
   fails 0 "undecided" render "$EXAMPLES/home.json" --size 32x18 --iterations 5 -o a.png
 }
+
+@test "an automatic limit that gives up says so" {
+  echo '{"formula": "burning_ship", "center": {"re": "-0.8", "im": "-0.9"}, "zoom": "100"}' >ship.json
+  run -0 fathom render ship.json --size 48x27 --quiet -o a.png
+  [[ $output == *"undecided"*"spare the time"* ]]
+}

@@ -168,7 +168,6 @@ TEST(Formulas, ARowOnTheRealAxisIsSettledAtOnce) {
     Location location = view({"-0.7", "0"}, "100", 500, 95, 1);
     location.formula = {step};
     Judge(location, 95).expect_right(render(location));
-    location.iterations = 10'000'000'000;
     FrameStats stats;
     EXPECT_GT(std::ranges::count(render(location, {}, &stats).count, Samples::kInside), 30);
     EXPECT_EQ(stats.undecided, 0);
