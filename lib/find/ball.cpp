@@ -62,21 +62,22 @@ PeriodBound first_possible_period(const Formula& formula, const Box& box, std::i
     ball.sides = ball.sides + box.sides;
 
     const HdrComplex z = orbit.position().value();
-    if (abs(z) > escape + ball.radius()) return {std::nullopt, n};
+    if (abs(z) > escape + ball.radius()) return {std::nullopt, false, n};
     // A ball as large as the set says nothing more, and would overflow.
     const std::int64_t period =
         (std::max(n, least) + formula.phases() - 1) / formula.phases() * formula.phases();
-    if (ball.slack > escape * 4 || (n == period && ball.may_cancel(z))) return {period, n};
+    if (ball.slack > escape * 4 || (n == period && ball.may_cancel(z)))
+      return {period, ball.slack * 2 < ball.radius(), n};
 
     if (n > 1 && cycle.is_attracted(n - 1, norm(power_slope(point.z.value(), step.power))))
-      return {std::nullopt, n};
+      return {std::nullopt, false, n};
     if (n % 64 == 0) {
       throw_if_cancelled(monitor);
       monitor.progress("period",
                        std::clamp(1 - log2(ball.radius()) / std::min(-1.0, log2(box_size)), 0.0, 1.0));
     }
   }
-  return {std::nullopt, most};
+  return {std::nullopt, false, most};
 }
 
 }  // namespace fathom

@@ -15,6 +15,7 @@ struct Box {
 
 struct PeriodBound {
   std::optional<std::int64_t> period;
+  bool tight = false;      ///< Whether the box maps nearly linearly that far, so that a nucleus is likely.
   std::int64_t steps = 0;  ///< What it took to find.
 };
 

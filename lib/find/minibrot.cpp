@@ -16,7 +16,7 @@ namespace {
 constexpr std::int64_t kLongestPeriod = 20'000'000;  // Unless the location's iteration limit is higher.
 // The search gives up after this many steps, and this many times the longest orbit that it has followed.
 constexpr std::int64_t kLeastBudget = 5'000'000;
-constexpr std::int64_t kBudgetInOrbits = 200;
+constexpr std::int64_t kBudgetInOrbits = 500;
 constexpr std::int64_t kIterationsPerPeriod = 1000;
 
 /// A rectangle of the view, with the least period that a nucleus in it might have.
@@ -24,6 +24,7 @@ struct Cell {
   Complex centre;  // As a share of the view's half width and half height.
   double size = 1;
   std::int64_t period = 1;
+  bool tight = false;
 
   /// Later in the search.
   bool operator<(const Cell& other) const {
@@ -78,7 +79,10 @@ class Search {
         mpfr_set_zero(on_axis.im, 1);
         if (auto nucleus = try_newton(on_axis, cell.period, reach)) return nucleus;
       }
-      if (auto nucleus = try_newton(box.centre, cell.period, reach)) return nucleus;
+      // Splitting is cheaper than a Newton's method that is bound to fail. A crease loosens any bound.
+      if (cell.tight || formula_.has_creases()) {
+        if (auto nucleus = try_newton(box.centre, cell.period, reach)) return nucleus;
+      }
       monitor_.report_search(std::min(1.0, static_cast<double>(spent_) / static_cast<double>(budget_)));
       // Along a crease the bound may never tighten, so a tiny cell moves on to its next period instead.
       if (cell.size < 0x1p-9) {
@@ -105,7 +109,7 @@ class Search {
     spent_ += bound.steps;
     if (!bound.period) return;
     budget_ = std::max(budget_, kLeastBudget + kBudgetInOrbits * bound.steps);
-    cells_.push({cell.centre, cell.size, *bound.period});
+    cells_.push({cell.centre, cell.size, *bound.period, bound.tight});
   }
 
   std::optional<Nucleus> try_newton(const BigComplex& guess, std::int64_t period, HdrFloat reach) {

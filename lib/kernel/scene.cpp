@@ -35,15 +35,21 @@ HdrFloat shortest_useful_radius(const Course& course, double epsilon) {
   return radius;
 }
 
-/// The least |dZ_n/dZ_1| of a hybrid's orbit, with room for pixels that pass nearer to 0 than it does.
-HdrFloat least_gain_of(const Orbit& orbit, std::int64_t length, const Formula& formula) {
-  HdrFloat gain = 1;
+/// Raises the scene's accrual and dwell to those of a critical orbit.
+void weigh_errors(Scene& scene, const Orbit& orbit, std::int64_t length) {
+  HdrFloat gain = 1;  // |dZ_n/dZ_1|^2
   HdrFloat least = 1;
+  HdrFloat accrual = 1;
   for (std::int64_t index = 1; index < length; ++index) {
-    gain = gain * abs(power_slope(orbit.z[index].value(), formula.step(orbit.phase + index).power));
+    gain = gain * norm(power_slope(orbit.z[index].value(), scene.formula.step(orbit.phase + index).power));
+    if (gain.exponent > 32) continue;
     least = std::min(least, gain);
+    accrual = accrual + 1 / sqrt(gain);
   }
-  return least * HdrFloat(1, -12 * formula.max_power());
+  // A hybrid's pixels may pass nearer to a critical point than its reference does.
+  const HdrFloat room(1, scene.formula.phases() > 1 ? 12 * scene.formula.max_power() : 0);
+  scene.accrual = std::max(scene.accrual, accrual * room);
+  scene.dwell = std::max(scene.dwell, to_double(accrual * sqrt(least)));
 }
 
 HdrFloat root(HdrFloat value, int exponent) {
@@ -82,8 +88,7 @@ Scene::Scene(const Location& location, const View& view, const Reference& refere
 
   for (const Orbit& orbit : reference.orbits) {
     const std::int64_t length = needed_length(orbit, location, view);
-    if (formula.phases() > 1 && orbit.critical)
-      least_gain = std::min(least_gain, least_gain_of(orbit, length, formula));
+    if (orbit.critical) weigh_errors(*this, orbit, length);
     courses.push_back({&orbit, length,
                        bla ? Tree(orbit, length, {formula, source, radius, bailout}, monitor) : Tree(length),
                        extras.stripe && bla ? stripe_averages(orbit, length) : std::vector<float>()});
@@ -99,14 +104,17 @@ Thresholds::Thresholds(const Scene& scene, const Effort& effort)
   constexpr double kMargin = 0x1p23;
   constexpr double kRoundingError = 0x1p-53;
   const HdrFloat source = abs(scene.source) * scene.radius;
-  const HdrFloat negligible = std::max(source * kMargin, HdrFloat(1, -850));
-  const bool ever_negligible = negligible < scene.least_gain * (kRoundingError * kMargin);
-  has_far_stage = wide || ever_negligible;
+  const HdrFloat negligible = std::max(source * kMargin, HdrFloat(1, -850)) * scene.accrual;
+  has_far_stage = wide || negligible < kRoundingError * kMargin;
   // A pixel of a Julia set returns to the near stage to be proven inside.
-  far_floor = std::max(ever_negligible ? negligible / scene.least_gain : HdrFloat(kRoundingError * kMargin),
-                       sqrt(contraction) * scene.spacing);
+  far_floor =
+      std::max(std::min(negligible, HdrFloat(kRoundingError * kMargin)), sqrt(contraction) * scene.spacing);
+
+  // The margin covers this many steps' worth of rounding errors.
+  constexpr double kCoveredDwell = 256;
+  const double care = std::clamp(std::max(exp2i(scene.caution), scene.dwell / kCoveredDwell), 1.0, 0x1p20);
+  const double least_derivative = kRoundingError * kMargin * care;
   // Each step adds the spacing to the derivative.
-  const double least_derivative = kRoundingError * kMargin * exp2i(std::min(20, scene.caution));
   direct_derivative = !scene.julia && scene.spacing > least_derivative ? 0 : least_derivative;
   // Direct iteration looks for escapes only now and then, so an orbit must not be able to come back.
   if (!scene.bla || (scene.julia && abs(scene.c) > scene.bailout)) {

@@ -45,9 +45,11 @@ struct Scene {
   double escape_radius;
   double bailout;  ///< The escape radius, or less if a step from there would overflow a double.
   std::vector<Course> courses;
-  /// How far a derivative may shrink along a course after its first step. Only that of a hybrid does
-  /// so and still escapes.
-  HdrFloat least_gain = 1;
+  /// The most that an error made in every step of a course can add up to, as a multiple of one made in
+  /// its first step. It is large where an orbit contracts: at a cusp, or at a hybrid's other critical points.
+  HdrFloat accrual = 1;
+  /// For about how many steps on end an orbit stays as contracted as it ever gets.
+  double dwell = 1;
   /// Bits of accuracy beyond the usual. An orbit of a Julia set or a hybrid can pass a critical point and
   /// then escape, which makes a pixel look far from the set though its count changes within a tiny part
   /// of it. The higher the power, the more pixels do that.

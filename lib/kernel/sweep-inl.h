@@ -72,11 +72,12 @@ class Sweep {
           return is_beyond(pixels);
         });
     const std::size_t within = batch.size() - beyond;
-    if (within == 0)
-      return cross_parts(node, batch,
-                         {Pixels::kWide ? 0 : hn::GetLane(hn::MinOfLanes(kTag, least)), descent.waste});
-    if (within * descent.waste < kJumpsPerMove * std::min(within, beyond))
-      return cross_parts(node, batch, {0, 2 * descent.waste});
+    if (within == 0) {
+      descent.least = Pixels::kWide ? 0 : hn::GetLane(hn::MinOfLanes(kTag, least));
+      return cross_parts(node, batch, descent);
+    }
+    const bool worth_parting = within * descent.waste >= kJumpsPerMove * std::min(within, beyond);
+    if (!worth_parting) return cross_parts(node, batch, {0, 2 * descent.waste});
 
     const Lease rest(job_.workspace);
     stage_.give(batch, marks, beyond, *rest);

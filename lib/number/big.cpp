@@ -52,8 +52,9 @@ std::string BigFloat::to_decimal(std::size_t digits) const {
   std::string text = raw.get();
   const std::size_t first = text.front() == '-' ? 1 : 0;
   text.erase(text.find_last_not_of('0') + 1);
-  if (text.size() > first + 1) text.insert(first + 1, ".");
-  return point == 1 ? text : text + "e" + std::to_string(point - 1);
+  if (text.size() > first + 1) text.insert(first + 1, 1, '.');
+  if (point != 1) text.append(1, 'e').append(std::to_string(point - 1));
+  return text;
 }
 
 }  // namespace fathom
