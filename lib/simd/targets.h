@@ -3,3 +3,9 @@
 
 // Scalable vectors cannot be members of a struct, and SSSE3 adds nothing for doubles.
 #define HWY_DISABLED_TARGETS (HWY_SSSE3 | HWY_SVE | HWY_SVE2 | HWY_SVE_256 | HWY_SVE2_128 | HWY_RVV)
+
+// Every 64-bit Arm has NEON. This is Highway's switch for taking it as given: with dispatch at run time,
+// GCC cannot inline the constructor of a vector into that of a struct that holds it.
+#ifdef __aarch64__
+#define TOOLCHAIN_MISS_SYS_AUXV_H
+#endif
