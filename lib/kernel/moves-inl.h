@@ -30,8 +30,8 @@ class Moves {
       point = (*course_.orbit)[index];
       folded = broadcast<C>(flipped(point.z.value(), fold_signs(formula.before, point.z)));
     }
-    return [=, source = source_, stripes = job_.scene.extras.stripe,
-            contraction = job_.thresholds.contraction](Pixels pixels) FATHOM_LAMBDA {
+    const HdrFloat contraction = job_.thresholds.contraction;
+    return [=, source = source_, stripes = job_.scene.extras.stripe](Pixels pixels) FATHOM_LAMBDA {
       if (stripes) {
         C z = reference + pixels.offset();
         pixels.set(Pixels::kStripe, add_stripe(pixels.stripe(), mantissa(z)));
