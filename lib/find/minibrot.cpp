@@ -17,7 +17,7 @@ constexpr std::int64_t kLongestPeriod = 20'000'000;  // Unless the location's it
 // The search gives up after this many steps, and this many times the longest orbit that it has followed.
 constexpr std::int64_t kLeastBudget = 5'000'000;
 constexpr std::int64_t kBudgetInOrbits = 500;
-constexpr std::int64_t kIterationsPerPeriod = 1000;
+constexpr std::int64_t kIterationsPerPeriod = 4000;  // Enough to prove all but a thin rim of it inside.
 
 /// A rectangle of the view, with the least period that a nucleus in it might have.
 struct Cell {
