@@ -8,7 +8,6 @@ namespace fathom::cli {
 namespace {
 
 constexpr double kMinEpsilon = 1e-30;
-constexpr double kMaxEpsilon = 0.25;
 constexpr int kMaxShards = 1'000'000;
 
 }  // namespace
@@ -28,7 +27,7 @@ FrameOptions frame_options(const Arguments& arguments) {
   FrameOptions options;
   options.bla = !arguments.has("--no-bla");
   if (arguments.text("--epsilon") != "auto") {
-    options.epsilon = arguments.number("--epsilon", kMinEpsilon, kMaxEpsilon);
+    options.epsilon = arguments.number("--epsilon", kMinEpsilon, FrameOptions::kMaxEpsilon);
   }
   return options;
 }

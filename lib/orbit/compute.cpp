@@ -17,9 +17,8 @@ namespace {
 constexpr std::int64_t kGuardBits = 56;
 // With no limit given, an orbit that neither settles nor spreads is parabolic, and would never end.
 constexpr std::int64_t kParabolicLength = std::int64_t{1} << 26;
-// Doubles resolve a shallow view by themselves, so there a long orbit only buys speed.
+// In a shallow view a long orbit only buys speed.
 constexpr std::int64_t kShallowLength = std::int64_t{1} << 22;
-constexpr double kShallowSpacing = 0x1p-36;
 
 /// The smallest offset that a pixel brings to an orbit. That of a Julia set reaches a critical orbit
 /// by passing the critical point, which raises it to a power.

@@ -7,6 +7,9 @@
 
 namespace fathom {
 
+/// Doubles resolve a view by themselves if its pixels are further apart than this.
+constexpr double kShallowSpacing = 0x1p-36;
+
 /// The orbits that the pixels of `view` need, at the location's centre and within its iteration limit.
 Reference compute_orbits(const Location& location, const View& view, Monitor& monitor);
 

@@ -9,25 +9,13 @@
 #include "kernel/interior.h"
 #include "orbit/compute.h"
 #include "render/lens.h"
+#include "render/matrix.h"
 #include "render/probes.h"
 #include "render/real_axis.h"
 #include "simd/instruction_set.h"
 
 namespace fathom {
 namespace {
-
-// Beyond this, the terms that a jump drops are as large as those it keeps.
-constexpr double kLoosestEpsilon = 0.25;
-
-/// A Linear in doubles.
-struct Matrix {
-  Matrix() = default;
-  explicit Matrix(const Linear& linear) : x(to_complex(linear.x)), y(to_complex(linear.y)) {}
-  Complex operator()(Complex v) const { return x * v.re + y * v.im; }
-
-  Complex x;
-  Complex y;
-};
 
 template <class Body>
 double seconds_of(const Body& body) {
@@ -61,9 +49,9 @@ struct Frame::State {
         width(location.width),
         monitor(watcher),
         reference(std::move(given)) {
-    if (options.epsilon && !(*options.epsilon > 0 && *options.epsilon <= kLoosestEpsilon)) {
-      throw InputError(
-          fmt::format("epsilon: {} is not above 0 and at most {}", *options.epsilon, kLoosestEpsilon));
+    if (options.epsilon && !(*options.epsilon > 0 && *options.epsilon <= FrameOptions::kMaxEpsilon)) {
+      throw InputError(fmt::format("epsilon: {} is not above 0 and at most {}", *options.epsilon,
+                                   FrameOptions::kMaxEpsilon));
     }
     stats.reference_seconds = seconds_of([&] {
       if (!reference) reference = compute_reference(location, options.projection, monitor);

@@ -31,6 +31,9 @@ enum class Projection {
 };
 
 struct FrameOptions {
+  /// Beyond this, the terms that a jump drops are as large as those it keeps.
+  static constexpr double kMaxEpsilon = 0.25;
+
   bool bla = true;
   std::optional<double> epsilon = {};  ///< Chosen with probe pixels when empty.
   Extras extras = {};

@@ -8,6 +8,7 @@
 #include <map>
 
 #include "base/limits.h"
+#include "orbit/compute.h"
 #include "render/tolerance.h"
 
 namespace fathom {
@@ -81,7 +82,7 @@ std::int64_t Probes::choose_limit() const {
   Escapes escapes;
   bool dear_inside = false;
   // The pixels of a deep view follow the reference to its end. Those of a shallow one may part at once.
-  const std::int64_t followed = scene_.spacing < 0x1p-36 ? scene_.first_course().length : 0;
+  const std::int64_t followed = scene_.spacing < kShallowSpacing ? scene_.first_course().length : 0;
   std::int64_t limit = std::min(ceiling, std::max(kLeastLimit, 4 * followed));
   std::int64_t affordable_limit = limit;
   std::int64_t proving_limit = 0;  // The last affordable one that proved a probe inside.

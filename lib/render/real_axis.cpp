@@ -21,15 +21,13 @@ RealAxis::RealAxis(const Location& location, const Scene& scene) {
   const double inward = step.power == 2 ? 1 : 1 - 1e-14;
   low_ = place_of(-inward * std::pow(2, 1 / (exponent - 1)));
   high_ = place_of(inward * (exponent - 1) * std::pow(exponent, exponent / (1 - exponent)));
-  const Linear to_offset = scene.to_plane * (1 / scene.spacing);
-  along_x_ = to_complex(to_offset.x);
-  along_y_ = to_complex(to_offset.y);
+  to_offset_ = Matrix(scene.to_plane * (1 / scene.spacing));
 }
 
 void RealAxis::settle(std::vector<Site>& sites, Samples& out) const {
   if (low_ > high_) return;
   std::erase_if(sites, [&](const Site& site) {
-    const Complex offset = along_x_ * site.u.re + along_y_ * site.u.im;
+    const Complex offset = to_offset_(site.u);
     if (offset.im != 0 || offset.re < low_ || offset.re > high_) return false;
     out.count[site.index] = Samples::kInside;
     out.fraction[site.index] = out.angle[site.index] = out.de_x[site.index] = out.de_y[site.index] = 0;

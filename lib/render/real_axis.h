@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "kernel/trace.h"
+#include "render/matrix.h"
 
 namespace fathom {
 
@@ -20,8 +21,7 @@ class RealAxis {
  private:
   // From u to an offset from the centre in units of the spacing, and the ends of the stretch in those.
   // It is empty unless the formula fits and the centre is real.
-  Complex along_x_;
-  Complex along_y_;
+  Matrix to_offset_;
   double low_ = 1;
   double high_ = 0;
 };
