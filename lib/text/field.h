@@ -26,7 +26,6 @@ class Field {
 
   const Json& json() const { return *value_; }
   bool is_null() const { return value_->kind == Json::Kind::kNull; }
-  bool is_boolean() const { return value_->kind == Json::Kind::kBoolean; }
   bool is_string() const { return value_->kind == Json::Kind::kString; }
   bool is_array() const { return value_->kind == Json::Kind::kArray; }
   bool is_object() const { return value_->kind == Json::Kind::kObject; }
