@@ -27,11 +27,12 @@ struct Fold {
   bool operator==(const Fold&) const = default;
 };
 
-/// One step of a formula: after(before(z)^power) + c.
+/// One step of a formula: after(before(z)^power) + c, or else a map.
 struct Step {
   int power = 2;
   Fold before = {};
   Fold after = {};
+  std::string map = {};  ///< The whole step as text, such as "2*z^2 - z^3 + c". The rest is then unused.
 
   bool operator==(const Step&) const = default;
 };
@@ -62,6 +63,9 @@ struct Location {
   int samples = 1;                   ///< Per pixel.
   std::shared_ptr<const Look> look;  ///< The default look when null.
   std::string credit;
+  std::vector<Step> prelude = {};  ///< Steps that run once, before those of `formula`.
+  std::string start = {};          ///< z_0 as an expression in c; 0 when empty.
+  std::int64_t preperiod = 0;      ///< Of the centre, as a hint, if it is a Misiurewicz point.
 };
 
 }  // namespace fathom

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstdint>
 #include <string_view>
 
 namespace fathom {
@@ -18,6 +19,8 @@ class Monitor {
   virtual void warn(std::string_view /*message*/) {}
   /// Once this is true, the work throws Cancelled.
   virtual bool cancelled() { return false; }
+  /// `phase` has taken that many steps, and there is no telling how many are left.
+  virtual void steps_taken(std::string_view /*phase*/, std::int64_t /*steps*/) {}
 };
 
 }  // namespace fathom

@@ -21,6 +21,9 @@ struct Samples {
   std::vector<float> stripe;             ///< The stripe average of the last iterations, in [0, 1].
   std::vector<float> interior_distance;  ///< In pixels; 0 outside, and where it is not known.
   std::vector<std::int64_t> period;      ///< Of the attracting cycle; 0 likewise.
+  /// Only for formulas whose orbits may converge, and are then counted as if they had escaped: a number in
+  /// (0, 1] that tells their limits apart, and 0 for other orbits.
+  std::vector<float> attractor;
 };
 
 }  // namespace fathom

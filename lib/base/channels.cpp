@@ -18,6 +18,7 @@ void copy_samples(const Samples& from, std::size_t from_index, Samples& to, std:
   copy(&Samples::stripe);
   copy(&Samples::interior_distance);
   copy(&Samples::period);
+  copy(&Samples::attractor);
 }
 
 }  // namespace fathom

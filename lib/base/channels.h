@@ -10,6 +10,7 @@ namespace fathom {
 struct Extras {
   bool stripe = false;
   bool interior = false;  ///< `interior_distance` and `period`.
+  bool attractor = false;
 
   bool operator==(const Extras&) const = default;
 };
@@ -20,6 +21,7 @@ inline void resize(Samples& samples, std::size_t size, Extras extras) {
   samples.stripe.resize(extras.stripe ? size : 0);
   samples.interior_distance.resize(extras.interior ? size : 0);
   samples.period.resize(extras.interior ? size : 0);
+  samples.attractor.resize(extras.attractor ? size : 0);
 }
 
 /// Copies `size` samples of every array that `to` has.

@@ -7,7 +7,7 @@
 namespace fathom {
 
 BigFloat::BigFloat(std::int64_t bits) {
-  mpfr_set_prec(*this, bits);
+  mpfr_init2(*this, bits);
   mpfr_set_zero(*this, 1);
 }
 

@@ -1,13 +1,14 @@
-// Arbitrary precision: Boost.Multiprecision owns the numbers, and MPFR is called directly, because
-// Boost's operators take their precision from a process-wide default.
+// Arbitrary precision. MPFR is called directly, because the operators of its C++ wrappers take their
+// precision from a process-wide default.
 #pragma once
 
 // MPFR's macros would bypass the conversions of BigFloat.
 #define MPFR_USE_NO_MACRO
 
-#include <boost/multiprecision/mpfr.hpp>
 #include <cstdint>
 #include <string>
+// After cstdint, which makes it declare its functions of 64-bit integers.
+#include <mpfr.h>
 
 #include "fathom/location.h"
 #include "number/hdr.h"
@@ -22,11 +23,11 @@ class BigFloat {
   BigFloat(const std::string& decimal, std::int64_t bits);
   BigFloat(const BigFloat& other);
   BigFloat& operator=(const BigFloat& other);
-  ~BigFloat() = default;
+  ~BigFloat() { mpfr_clear(&value_); }
 
   // NOLINTBEGIN(google-explicit-constructor): these make MPFR calls read as they do in its manual
-  operator mpfr_ptr() { return value_.backend().data(); }
-  operator mpfr_srcptr() const { return value_.backend().data(); }
+  operator mpfr_ptr() { return &value_; }
+  operator mpfr_srcptr() const { return &value_; }
   // NOLINTEND(google-explicit-constructor)
 
   std::int64_t bits() const;
@@ -39,7 +40,7 @@ class BigFloat {
   std::string to_decimal(std::size_t digits) const;
 
  private:
-  boost::multiprecision::mpfr_float value_;
+  __mpfr_struct value_;
 };
 
 struct BigComplex {

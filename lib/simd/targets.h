@@ -1,8 +1,13 @@
 // Include this before any Highway header: it decides which instruction sets are compiled.
 #pragma once
 
+#ifdef FATHOM_ONLY_TARGET
+// For quicker builds: -DFATHOM_ONLY_TARGET=HWY_AVX2 compiles that one and the scalar fallback.
+#define HWY_DISABLED_TARGETS (~(FATHOM_ONLY_TARGET | HWY_SCALAR | HWY_EMU128))
+#else
 // Scalable vectors cannot be members of a struct, and SSSE3 adds nothing for doubles.
 #define HWY_DISABLED_TARGETS (HWY_SSSE3 | HWY_SVE | HWY_SVE2 | HWY_SVE_256 | HWY_SVE2_128 | HWY_RVV)
+#endif
 
 // Every 64-bit Arm has NEON. This is Highway's switch for taking it as given: with dispatch at run time,
 // GCC cannot inline the constructor of a vector into that of a struct that holds it.
