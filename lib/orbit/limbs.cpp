@@ -2,6 +2,7 @@
 
 #include <array>
 
+#include "orbit/limb_conversion.h"
 #include "simd/targets.h"
 
 #undef HWY_TARGET_INCLUDE
@@ -115,8 +116,7 @@ LimbOrbit::LimbOrbit(const BigComplex& start, const BigComplex& c) {
   const auto address =
       static_cast<std::ptrdiff_t>(reinterpret_cast<std::uintptr_t>(rows_.data()) / sizeof(double));
   origin_ = kPadding + kAlignment - address % kAlignment;
-  load(kRe, start.re);
-  load(kIm, start.im);
+  move_to(start);
   load(kCRe, c.re);
   load(kCIm, c.im);
 }
@@ -125,13 +125,19 @@ LimbOrbit::LimbOrbit(const BigComplex& start, const BigComplex& c) {
 int LimbOrbit::limbs_for(std::int64_t bits) const { return static_cast<int>(bits / limb_bits_) + 4; }
 
 void LimbOrbit::load(Row which, const BigFloat& value) {
-  BigFloat rest = value;
-  for (int limb = 0; limb < limbs_; ++limb) {
-    const long digit = mpfr_get_si(rest, MPFR_RNDN);
-    row(which)[limb] = static_cast<double>(digit);
-    mpfr_sub_si(rest, rest, digit, MPFR_RNDN);
-    mpfr_mul_2si(rest, rest, limb_bits_, MPFR_RNDN);
-  }
+  split_into_limbs(value, limb_bits_, std::span(row(which), limbs_));
+}
+
+BigComplex LimbOrbit::exact() const {
+  BigComplex z(MPFR_PREC_MIN);
+  z.re = join_limbs(std::span(row(kRe), active_), limb_bits_);
+  z.im = join_limbs(std::span(row(kIm), active_), limb_bits_);
+  return z;
+}
+
+void LimbOrbit::move_to(const BigComplex& z) {
+  load(kRe, z.re);
+  load(kIm, z.im);
 }
 
 HdrFloat LimbOrbit::to_hdr(Row which) const {

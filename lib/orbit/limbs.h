@@ -18,6 +18,9 @@ class LimbOrbit {
   LimbOrbit(const BigComplex& start, const BigComplex& c);
 
   HdrPoint position() const { return {to_hdr(kRe), to_hdr(kIm)}; }
+  /// z to the precision in force, in as many bits as that takes.
+  BigComplex exact() const;
+  void move_to(const BigComplex& z);
   /// The bits after the point that the next steps work out; at most those of `start`.
   void set_bits(std::int64_t bits) { active_ = std::min(limbs_, limbs_for(bits)); }
   void advance();
