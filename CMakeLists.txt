@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.22)
-project(fathom VERSION 0.1.0 LANGUAGES C CXX
+project(fathom VERSION 0.2.0 LANGUAGES C CXX
         DESCRIPTION "Fast deep zoom renderer for the Mandelbrot set and its relatives")
 
 set(CMAKE_CXX_STANDARD 20)

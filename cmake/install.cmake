@@ -39,6 +39,6 @@ set(CPACK_DEBIAN_PACKAGE_SECTION graphics)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 set(CPACK_DEBIAN_PACKAGE_RECOMMENDS ffmpeg)
 # Only programs that link fathom::core need these.
-set(CPACK_DEBIAN_PACKAGE_SUGGESTS "libfmt-dev, libhwy-dev, libisal-dev, libmpfr-dev, libopenexr-dev, \
-libpng-dev, libtbb-dev, libtomlplusplus-dev, pkg-config")
+set(CPACK_DEBIAN_PACKAGE_SUGGESTS "libfmt-dev, libhwy-dev, libisal-dev, libjpeg-dev, libmpfr-dev, \
+libopenexr-dev, libpng-dev, libtbb-dev, libtomlplusplus-dev, pkg-config")
 include(CPack)

@@ -11,8 +11,8 @@ find_package(fmt REQUIRED)
 find_package(nlohmann_json REQUIRED)
 find_package(tomlplusplus REQUIRED)
 
-file(GLOB sources CONFIGURE_DEPENDS ../lib/text/*.cpp ../lib/look/*.cpp ../lib/location/*.cpp)
-list(FILTER sources EXCLUDE REGEX "/(source|embedded|overrides|location_io).cpp$")  # These open files.
+file(GLOB sources CONFIGURE_DEPENDS ../lib/text/*.cpp ../lib/look/*.cpp ../lib/location/*.cpp
+     ../lib/foreign/*.cpp ../lib/load/text_format.cpp)
 add_library(parsers STATIC ${sources} exercise.cpp)
 target_include_directories(parsers PUBLIC ../include ../lib)
 target_link_libraries(parsers PUBLIC fmt::fmt nlohmann_json::nlohmann_json tomlplusplus::tomlplusplus)

@@ -4,9 +4,9 @@
 #include <stdexcept>
 
 #include "fathom/error.h"
-#include "location/fraktaler3.h"
+#include "foreign/fraktaler3.h"
+#include "foreign/kfr.h"
 #include "location/json_format.h"
-#include "location/kfr.h"
 #include "location/validate.h"
 #include "text/words.h"
 

@@ -3,7 +3,7 @@
 #include <cstddef>
 #include <cstdint>
 
-#include "location/text_format.h"
+#include "load/text_format.h"
 
 namespace fathom {
 

@@ -8,7 +8,7 @@ build=${FATHOM_BUILD_DIR:-$root/build}
 build_packages=(
   cmake g++ ninja-build pkg-config
   libbenchmark-dev libboost-dev libcli11-dev libfmt-dev libgmp-dev libgtest-dev libhwy-dev libisal-dev
-  libmpfr-dev libopenexr-dev libpng-dev libtbb-dev libtomlplusplus-dev nlohmann-json3-dev
+  libjpeg-dev libmpfr-dev libopenexr-dev libpng-dev libtbb-dev libtomlplusplus-dev nlohmann-json3-dev
 )
 
 # Installs what is missing of the build's packages and of those named, as root or through sudo.

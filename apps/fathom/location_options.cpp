@@ -1,7 +1,7 @@
 #include "location_options.h"
 
 #include "io/output_file.h"
-#include "location/overrides.h"
+#include "load/overrides.h"
 
 namespace fathom::cli {
 

@@ -2,8 +2,8 @@
 
 #include "fathom/error.h"
 #include "fathom/location_io.h"
-#include "location/fraktaler3.h"
-#include "location/kfr.h"
+#include "foreign/fraktaler3.h"
+#include "foreign/kfr.h"
 #include "shared_options.h"
 #include "text/words.h"
 

@@ -6,7 +6,7 @@
 #include "command.h"
 #include "fathom/error.h"
 #include "image_options.h"
-#include "location/overrides.h"
+#include "load/overrides.h"
 #include "location_options.h"
 #include "shared_options.h"
 #include "stats.h"

@@ -8,8 +8,8 @@
 #include <utility>
 
 #include "base/limits.h"
-#include "location/matrix.h"
 #include "location/named_formulas.h"
+#include "location/transform.h"
 #include "location/values.h"
 #include "look/look_json.h"
 

@@ -11,7 +11,7 @@
 namespace fathom {
 
 std::string read_coordinate(const Field& field) {
-  const Decimal value = field.decimal();
+  const Numeral value = field.decimal();
   field.number(-limits::kCoordinate, limits::kCoordinate);
   if (value.exponent() < -static_cast<std::int64_t>(limits::kDigits)) {
     field.fail(fmt::format("the exponent {} is beyond the limit of -{}", value.exponent(), limits::kDigits));
@@ -20,7 +20,7 @@ std::string read_coordinate(const Field& field) {
 }
 
 std::string read_zoom(const Field& field) {
-  const Decimal zoom = field.decimal();
+  const Numeral zoom = field.decimal();
   if (zoom.is_zero() || zoom.is_negative()) field.fail(in_quotes(zoom.text()) + " must be more than 0");
   if (zoom.exponent() < limits::kMinZoomExponent || zoom.exceeds_power_of_ten(limits::kMaxZoomExponent)) {
     field.fail(fmt::format("{} is outside the limits, 1e{} to 1e{}", in_quotes(zoom.text()),
@@ -62,8 +62,8 @@ double nearest_escape_radius(double radius, const Field& field, Monitor& monitor
 }
 
 std::string scaled_zoom(const std::string& zoom, double factor, const std::string& name) {
-  const Decimal from(zoom);
-  const Decimal product(shortest_decimal(from.mantissa() * factor));
+  const Numeral from(zoom);
+  const Numeral product(shortest_decimal(from.mantissa() * factor));
   const Json scaled =
       Json::string(fmt::format("{}e{}", product.mantissa(), from.exponent() + product.exponent()));
   return read_zoom(Field(scaled, name));

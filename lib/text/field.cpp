@@ -35,10 +35,10 @@ const std::string& Field::string() const {
   return value_->text;
 }
 
-Decimal Field::decimal() const {
+Numeral Field::decimal() const {
   if (!is_string() && value_->kind != Json::Kind::kNumber) fail_type("a number");
   try {
-    return Decimal(value_->text);
+    return Numeral(value_->text);
   } catch (const InputError& error) {
     fail(error.what());
   }
@@ -53,7 +53,7 @@ double Field::number(double min, double max) const {
 }
 
 std::int64_t Field::integer(std::int64_t min, std::int64_t max) const {
-  const Decimal typed = decimal();
+  const Numeral typed = decimal();
   if (looks_like_thousands(typed.text())) {
     fail(in_quotes(value_->text) +
          " is ambiguous: the point may be a thousands separator; write digits only");

@@ -8,8 +8,8 @@
 #include <string_view>
 #include <vector>
 
-#include "text/decimal.h"
 #include "text/json.h"
+#include "text/numeral.h"
 
 namespace fathom {
 
@@ -34,7 +34,7 @@ class Field {
 
   bool boolean() const;
   const std::string& string() const;
-  Decimal decimal() const;
+  Numeral decimal() const;
   double number(double min, double max) const;
   std::int64_t integer(std::int64_t min, std::int64_t max) const;
   /// The index of this string among `names`.

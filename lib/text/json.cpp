@@ -6,8 +6,8 @@
 #include <set>
 #include <utility>
 
-#include "text/decimal.h"
 #include "text/json_tokens.h"
+#include "text/numeral.h"
 #include "text/words.h"
 
 namespace fathom {

@@ -31,7 +31,7 @@ struct Json {
 };
 
 /// Parses decoded text (see decode.h). Comments, trailing commas, curly quotes, line breaks in strings
-/// and every spelling of a Decimal are allowed; a repeated key is not. `source` names the file in errors.
+/// and every spelling of a Numeral are allowed; a repeated key is not. `source` names the file in errors.
 Json parse_json(std::string_view text, std::string_view source);
 
 /// Strict JSON with a final newline. Short arrays and objects stay on one line.

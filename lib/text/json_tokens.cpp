@@ -133,7 +133,7 @@ std::size_t JsonTokens::number_end(std::size_t from) const {
 void JsonTokens::scan_number() {
   std::size_t end = number_end(at_);
   // In an object no digit can follow a value, so one belongs to this number: it is wrapped over lines,
-  // or has a decimal comma, which Decimal reports. In an array it would be the next number.
+  // or has a decimal comma, which Numeral reports. In an array it would be the next number.
   while (in_object() && end < text_.size()) {
     const std::size_t next = text_[end] == ',' ? end + 1 : text_.find_first_not_of(" \t\r\n", end);
     const std::string_view sequel = text_[end] == ',' ? "0123456789" : "0123456789.eE+-";

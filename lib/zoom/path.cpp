@@ -7,7 +7,7 @@
 #include <string_view>
 #include <utility>
 
-#include "text/decimal.h"
+#include "text/numeral.h"
 
 namespace fathom {
 namespace {
@@ -15,7 +15,7 @@ namespace {
 constexpr Depth kLog10Of2 = std::numbers::ln2_v<Depth> / std::numbers::ln10_v<Depth>;
 
 Depth log10_of(const std::string& zoom) {
-  const Decimal decimal(zoom);
+  const Numeral decimal(zoom);
   const std::string_view text = decimal.text();
   Depth mantissa = 0;
   Depth place = 1;

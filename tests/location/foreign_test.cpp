@@ -6,9 +6,9 @@
 #include <numbers>
 #include <random>
 
-#include "location/fraktaler3.h"
-#include "location/kfr.h"
-#include "location/overrides.h"
+#include "foreign/fraktaler3.h"
+#include "foreign/kfr.h"
+#include "load/overrides.h"
 #include "location/reading.h"
 #include "look/named.h"
 

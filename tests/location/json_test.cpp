@@ -2,8 +2,8 @@
 
 #include <cmath>
 
-#include "location/embedded.h"
-#include "location/overrides.h"
+#include "load/embedded.h"
+#include "load/overrides.h"
 #include "location/reading.h"
 #include "location/validate.h"
 #include "look/named.h"

@@ -48,7 +48,7 @@ TEST(Decode, SaysWhenItGuessesOrFails) {
   EXPECT_TRUE(mentions(refusal([&] { decode_text(large, "f", warnings); }), {"file size"}));
 }
 
-TEST(Decimal, TidiesSpellingsAndKeepsDigits) {
+TEST(Numeral, TidiesSpellingsAndKeepsDigits) {
   for (const auto& [typed, tidy] :
        std::initializer_list<std::pair<const char*, const char*>>{{"1E+014", "1e14"},
                                                                   {"+0.500", "0.500"},
@@ -58,33 +58,33 @@ TEST(Decimal, TidiesSpellingsAndKeepsDigits) {
                                                                   {"007", "7"},
                                                                   {" 0.12\n  34\\\n56 ", "0.123456"},
                                                                   {"1_000", "1000"}}) {
-    EXPECT_EQ(Decimal(typed).text(), tidy);
+    EXPECT_EQ(Numeral(typed).text(), tidy);
   }
 }
 
-TEST(Decimal, RefusesWhatIsNoNumber) {
+TEST(Numeral, RefusesWhatIsNoNumber) {
   for (const char* typed :
        {"", "-", ".", "1e", "e5", "1.2.3", "0x10", "nan", "inf", "--1", "1e5.5", "0.5 0.3"}) {
-    EXPECT_TRUE(mentions(refusal([&] { Decimal{typed}; }), {"not a decimal number"})) << typed;
+    EXPECT_TRUE(mentions(refusal([&] { Numeral{typed}; }), {"not a decimal number"})) << typed;
   }
-  EXPECT_TRUE(mentions(refusal([] { Decimal("0,75"); }), {"0,75", "decimal comma"}));
-  EXPECT_TRUE(mentions(refusal([] { Decimal("1e99999999999999999999"); }), {"exponent"}));
-  EXPECT_TRUE(mentions(refusal([] { Decimal(std::string(limits::kDigits + 1, '7')); }), {"digits", "limit"}));
+  EXPECT_TRUE(mentions(refusal([] { Numeral("0,75"); }), {"0,75", "decimal comma"}));
+  EXPECT_TRUE(mentions(refusal([] { Numeral("1e99999999999999999999"); }), {"exponent"}));
+  EXPECT_TRUE(mentions(refusal([] { Numeral(std::string(limits::kDigits + 1, '7')); }), {"digits", "limit"}));
 }
 
-TEST(Decimal, KnowsItsValue) {
-  EXPECT_EQ(Decimal("0.00125e-997").exponent(), -1000);
-  EXPECT_EQ(Decimal("0.00125e-997").mantissa(), 1.25);
-  EXPECT_EQ(Decimal("-12.5e-1").to_double(), -1.25);
-  EXPECT_EQ(Decimal("1e1000").to_double(), std::numeric_limits<double>::infinity());
-  EXPECT_EQ(Decimal("1e-1000").to_double(), 0);
-  EXPECT_EQ(Decimal("9007199254740993").to_integer(), (std::int64_t{1} << 53) + 1);
-  EXPECT_EQ(Decimal("-2.50e6").to_integer(), -2'500'000);
-  EXPECT_EQ(Decimal("0.0").to_integer(), 0);
-  EXPECT_FALSE(Decimal("2.5").to_integer());
-  EXPECT_FALSE(Decimal("1e19").to_integer());
-  EXPECT_FALSE(Decimal("10.0e4").exceeds_power_of_ten(5));
-  EXPECT_TRUE(Decimal("10.000000000000000000001e4").exceeds_power_of_ten(5));
+TEST(Numeral, KnowsItsValue) {
+  EXPECT_EQ(Numeral("0.00125e-997").exponent(), -1000);
+  EXPECT_EQ(Numeral("0.00125e-997").mantissa(), 1.25);
+  EXPECT_EQ(Numeral("-12.5e-1").to_double(), -1.25);
+  EXPECT_EQ(Numeral("1e1000").to_double(), std::numeric_limits<double>::infinity());
+  EXPECT_EQ(Numeral("1e-1000").to_double(), 0);
+  EXPECT_EQ(Numeral("9007199254740993").to_integer(), (std::int64_t{1} << 53) + 1);
+  EXPECT_EQ(Numeral("-2.50e6").to_integer(), -2'500'000);
+  EXPECT_EQ(Numeral("0.0").to_integer(), 0);
+  EXPECT_FALSE(Numeral("2.5").to_integer());
+  EXPECT_FALSE(Numeral("1e19").to_integer());
+  EXPECT_FALSE(Numeral("10.0e4").exceeds_power_of_ten(5));
+  EXPECT_TRUE(Numeral("10.000000000000000000001e4").exceeds_power_of_ten(5));
 }
 
 TEST(Json, ReadsWhatPeopleType) {

@@ -8,11 +8,11 @@
 namespace fathom {
 
 /// A decimal number of any length. Nothing here takes more than linear time, or depends on the locale.
-class Decimal {
+class Numeral {
  public:
   /// Reads a number as people type it: `+1.5E+014`, with a typographic minus, wrapped over lines.
   /// Throws InputError with the cause alone, to which the caller adds the file and the key.
-  explicit Decimal(std::string_view typed);
+  explicit Numeral(std::string_view typed);
 
   /// -?digits[.digits][e-?digits], with every digit that was typed after the leading zeros.
   const std::string& text() const { return text_; }

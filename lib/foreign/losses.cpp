@@ -1,4 +1,4 @@
-#include "location/losses.h"
+#include "foreign/losses.h"
 
 #include <fmt/core.h>
 
@@ -21,7 +21,7 @@ void Losses::warn(std::string_view key, std::string_view what) const { monitor_.
 
 std::int64_t Losses::fixed_iterations(const Location& location) const {
   if (location.iterations) return *location.iterations;
-  const std::int64_t limit = 10'000 * (1 + std::max<std::int64_t>(0, Decimal(location.zoom).exponent()));
+  const std::int64_t limit = 10'000 * (1 + std::max<std::int64_t>(0, Numeral(location.zoom).exponent()));
   warn("iterations", fmt::format("\"auto\"; writing {}, which --iterations overrides", limit));
   return limit;
 }

@@ -1,4 +1,4 @@
-#include "location/matrix.h"
+#include "location/transform.h"
 
 #include <fmt/core.h>
 

@@ -1,4 +1,4 @@
-#include "location/opcodes.h"
+#include "foreign/opcodes.h"
 
 #include <fmt/core.h>
 

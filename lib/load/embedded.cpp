@@ -1,9 +1,9 @@
-#include "location/embedded.h"
+#include "load/embedded.h"
 
 #include <fmt/core.h>
 
 #include "fathom/error.h"
-#include "location/text_format.h"
+#include "load/text_format.h"
 #include "location/values.h"
 #include "text/words.h"
 

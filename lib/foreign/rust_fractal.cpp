@@ -1,11 +1,11 @@
-#include "location/rust_fractal.h"
+#include "foreign/rust_fractal.h"
 
 #include <algorithm>
 #include <array>
 
 #include "base/limits.h"
-#include "location/look_values.h"
-#include "location/matrix.h"
+#include "foreign/look_values.h"
+#include "location/transform.h"
 #include "location/values.h"
 
 namespace fathom {

@@ -1,10 +1,10 @@
-#include "location/overrides.h"
+#include "load/overrides.h"
 
 #include <utility>
 
 #include "fathom/error.h"
+#include "load/source.h"
 #include "location/json_format.h"
-#include "location/source.h"
 #include "location/values.h"
 #include "text/words.h"
 

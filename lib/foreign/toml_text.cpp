@@ -1,4 +1,4 @@
-#include "location/toml_text.h"
+#include "foreign/toml_text.h"
 
 #include <fmt/core.h>
 #include <toml++/toml.h>

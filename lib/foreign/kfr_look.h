@@ -2,8 +2,8 @@
 #pragma once
 
 #include "fathom/monitor.h"
+#include "foreign/losses.h"
 #include "location/draft.h"
-#include "location/losses.h"
 #include "text/field.h"
 
 namespace fathom {

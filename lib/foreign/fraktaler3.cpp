@@ -1,4 +1,4 @@
-#include "location/fraktaler3.h"
+#include "foreign/fraktaler3.h"
 
 #include <fmt/core.h>
 
@@ -8,9 +8,9 @@
 #include <utility>
 
 #include "base/limits.h"
-#include "location/losses.h"
-#include "location/matrix.h"
-#include "location/opcodes.h"
+#include "foreign/losses.h"
+#include "foreign/opcodes.h"
+#include "location/transform.h"
 #include "location/values.h"
 #include "text/words.h"
 

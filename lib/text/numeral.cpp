@@ -1,4 +1,4 @@
-#include "text/decimal.h"
+#include "text/numeral.h"
 
 #include <fmt/core.h>
 
@@ -89,7 +89,7 @@ std::string_view without_leading_zeros(std::string_view digits) {
 
 }  // namespace
 
-Decimal::Decimal(std::string_view typed) {
+Numeral::Numeral(std::string_view typed) {
   const std::string plain = plain_spelling(typed);
   std::string_view rest = plain;
   const bool minus = take_minus(rest);
@@ -121,11 +121,11 @@ Decimal::Decimal(std::string_view typed) {
   exponent_ = shift + std::ssize(whole) - 1 - static_cast<std::int64_t>(first);
 }
 
-bool Decimal::exceeds_power_of_ten(std::int64_t power) const {
+bool Numeral::exceeds_power_of_ten(std::int64_t power) const {
   return !is_zero() && (exponent_ > power || (exponent_ == power && digits_ != "1"));
 }
 
-double Decimal::magnitude(std::int64_t power) const {
+double Numeral::magnitude(std::int64_t power) const {
   if (is_zero()) return 0;
   constexpr std::size_t kDecidingDigits = 800;  // Enough to round any double correctly, ties apart.
   const std::string brief = fmt::format("0.{}e{}", digits_.substr(0, kDecidingDigits), power + 1);
@@ -134,9 +134,9 @@ double Decimal::magnitude(std::int64_t power) const {
   return size;
 }
 
-double Decimal::to_double() const { return is_negative() ? -magnitude(exponent_) : magnitude(exponent_); }
+double Numeral::to_double() const { return is_negative() ? -magnitude(exponent_) : magnitude(exponent_); }
 
-std::optional<std::int64_t> Decimal::to_integer() const {
+std::optional<std::int64_t> Numeral::to_integer() const {
   if (exponent_ >= std::numeric_limits<std::int64_t>::digits10 || std::ssize(digits_) > exponent_ + 1)
     return std::nullopt;
   std::int64_t size = 0;

@@ -1,4 +1,4 @@
-#include "location/kfr.h"
+#include "foreign/kfr.h"
 
 #include <fmt/core.h>
 
@@ -8,11 +8,11 @@
 #include <complex>
 
 #include "base/limits.h"
-#include "location/key_value_text.h"
-#include "location/kfr_look.h"
-#include "location/losses.h"
-#include "location/matrix.h"
+#include "foreign/key_value_text.h"
+#include "foreign/kfr_look.h"
+#include "foreign/losses.h"
 #include "location/named_formulas.h"
+#include "location/transform.h"
 #include "location/values.h"
 #include "text/words.h"
 

@@ -1,4 +1,4 @@
-#include "location/kfr_look.h"
+#include "foreign/kfr_look.h"
 
 #include <fmt/format.h>
 
@@ -7,7 +7,7 @@
 #include <cmath>
 #include <utility>
 
-#include "location/look_values.h"
+#include "foreign/look_values.h"
 #include "location/values.h"
 #include "look/look_json.h"
 #include "text/words.h"

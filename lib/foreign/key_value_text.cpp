@@ -1,4 +1,4 @@
-#include "location/key_value_text.h"
+#include "foreign/key_value_text.h"
 
 #include <fmt/core.h>
 

@@ -1,18 +1,18 @@
-#include "location/text_format.h"
+#include "load/text_format.h"
 
 #include <array>
 #include <utility>
 
 #include "fathom/error.h"
-#include "location/fractint_map.h"
-#include "location/fraktaler3.h"
+#include "foreign/fractint_map.h"
+#include "foreign/fraktaler3.h"
+#include "foreign/key_value_text.h"
+#include "foreign/kfr.h"
+#include "foreign/kfr_look.h"
+#include "foreign/rust_fractal.h"
+#include "foreign/toml_text.h"
+#include "foreign/very_plotter.h"
 #include "location/json_format.h"
-#include "location/key_value_text.h"
-#include "location/kfr.h"
-#include "location/kfr_look.h"
-#include "location/rust_fractal.h"
-#include "location/toml_text.h"
-#include "location/very_plotter.h"
 #include "text/decode.h"
 #include "text/words.h"
 

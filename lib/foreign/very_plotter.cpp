@@ -1,4 +1,4 @@
-#include "location/very_plotter.h"
+#include "foreign/very_plotter.h"
 
 #include <fmt/core.h>
 
@@ -11,7 +11,7 @@
 
 #include "base/limits.h"
 #include "fathom/error.h"
-#include "location/look_values.h"
+#include "foreign/look_values.h"
 #include "location/values.h"
 #include "text/words.h"
 
@@ -49,7 +49,7 @@ Json parse_query(std::string_view url) {
     const std::size_t equals = parameter.find('=');
     if (equals == kNone) continue;
     std::string value = percent_decoded(parameter.substr(equals + 1));
-    // It drops commas. Without a point, one may be meant as the point, which Decimal reports.
+    // It drops commas. Without a point, one may be meant as the point, which Numeral reports.
     if (value.find('.') != kNone || std::count(value.begin(), value.end(), ',') > 1) std::erase(value, ',');
     query.add(parameter.substr(0, equals), Json::string(value));
   }

@@ -2,9 +2,9 @@
 
 #include <utility>
 
+#include "load/overrides.h"
+#include "load/text_format.h"
 #include "location/json_format.h"
-#include "location/overrides.h"
-#include "location/text_format.h"
 #include "text/words.h"
 
 namespace fathom {

@@ -1,4 +1,4 @@
-#include "location/look_values.h"
+#include "foreign/look_values.h"
 
 #include <fmt/core.h>
 

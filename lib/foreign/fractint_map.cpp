@@ -1,4 +1,4 @@
-#include "location/fractint_map.h"
+#include "foreign/fractint_map.h"
 
 #include <fmt/core.h>
 
@@ -6,7 +6,7 @@
 #include <utility>
 
 #include "fathom/error.h"
-#include "location/look_values.h"
+#include "foreign/look_values.h"
 #include "text/words.h"
 
 namespace fathom {

@@ -1,4 +1,4 @@
-#include "location/source.h"
+#include "load/source.h"
 
 #include <fcntl.h>
 #include <fmt/core.h>
@@ -12,11 +12,11 @@
 
 #include "base/cancel.h"
 #include "base/limits.h"
+#include "foreign/very_plotter.h"
 #include "io/descriptor.h"
 #include "io/image_info.h"
-#include "location/embedded.h"
-#include "location/text_format.h"
-#include "location/very_plotter.h"
+#include "load/embedded.h"
+#include "load/text_format.h"
 #include "text/words.h"
 
 namespace fathom {
