@@ -9,12 +9,18 @@ Option look_option() { return {"--look", "NAME", "A named look, or a file with a
 
 Options location_options() {
   return {
-      {"--size", "WxH", "Image size in pixels (default: 1920x1080)"},
+      {"--size", "WxH", "Image size in pixels, or a name such as 720p or 4k (default: 1920x1080)"},
       {"--center", "RE,IM", "The centre, as decimals of any length"},
       {"--zoom", "Z", "Magnification: the image is 4 / Z high"},
       {"--iterations", "N|auto", "The iteration limit (default: auto)"},
       {"--samples", "N", "Samples per pixel, for antialiasing (default: 1)"},
       look_option(),
+      {"--formula", "TEXT", "A formula's name, or a map such as 'z^3 - z + c'"},
+      {"--start", "TEXT", "The start of each orbit, as an expression in c (default: 0)"},
+      {"--julia", "RE,IM", "Draw the Julia set of this c"},
+      {"--rotate", "DEGREES", "The view's rotation, counter-clockwise"},
+      {"--at", "X,Y", "Centre on this point of the location's image, in pixels from its top left corner"},
+      {"--zoom-by", "F", "Multiply the zoom"},
   };
 }
 
@@ -29,7 +35,13 @@ Location load_location(const Arguments& arguments, Monitor& monitor) {
                                .zoom = arguments.text("--zoom"),
                                .iterations = arguments.text("--iterations"),
                                .samples = arguments.text("--samples"),
-                               .look = arguments.text("--look")};
+                               .look = arguments.text("--look"),
+                               .formula = arguments.text("--formula"),
+                               .start = arguments.text("--start"),
+                               .julia = arguments.text("--julia"),
+                               .rotate = arguments.text("--rotate"),
+                               .at = arguments.text("--at"),
+                               .zoom_by = arguments.text("--zoom-by")};
   return fathom::load_location(arguments.inputs, overrides, monitor);
 }
 

@@ -5,7 +5,7 @@
 
 namespace fathom::cli {
 
-/// --size, --center, --zoom, --iterations, --samples and --look.
+/// The options that override a location.
 Options location_options();
 Option look_option();
 

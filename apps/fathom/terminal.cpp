@@ -19,11 +19,19 @@ namespace {
 
 using Seconds = std::chrono::duration<double>;
 
+constexpr std::string_view kBetweenPhases = "working";
+
 std::string duration_text(double seconds) {
-  const auto whole = static_cast<std::int64_t>(std::min(seconds + 1, 1e12));
+  const auto whole = static_cast<std::int64_t>(std::min(seconds, 1e12));
   if (whole < 60) return fmt::format("{} s", whole);
   if (whole < 3600) return fmt::format("{} min {:02} s", whole / 60, whole % 60);
   return fmt::format("{} h {:02} min", whole / 3600, whole / 60 % 60);
+}
+
+std::string count_text(std::int64_t count) {
+  std::string text = std::to_string(count);
+  for (auto at = std::ssize(text) - 3; at > 0; at -= 3) text.insert(at, 1, ',');
+  return text;
 }
 
 bool is_interactive() {
@@ -44,32 +52,65 @@ void print_result(std::string_view text) {
 
 TerminalMonitor::TerminalMonitor() : interactive_(is_interactive()) {}
 
-TerminalMonitor::~TerminalMonitor() { erase_status(); }
+TerminalMonitor::~TerminalMonitor() {
+  {
+    const std::lock_guard lock(mutex_);
+    ending_ = true;
+    erase_status();
+  }
+  woken_.notify_one();
+  if (ticker_.joinable()) ticker_.join();
+}
 
 void TerminalMonitor::progress(std::string_view phase, double fraction) {
   if (quiet_) return;
+  std::unique_lock lock(mutex_, std::try_to_lock);
+  if (fraction >= 1) {
+    if (!lock) lock.lock();
+    erase_status();
+    begin_phase(kBetweenPhases);
+  } else if (lock) {
+    if (phase != phase_.name || !phase_.fraction || fraction < *phase_.fraction) begin_phase(phase);
+    phase_.fraction = fraction;
+    phase_.pace.observe(seconds(), fraction);
+  }
+}
+
+void TerminalMonitor::steps_taken(std::string_view phase, std::int64_t steps) {
+  if (quiet_) return;
   const std::unique_lock lock(mutex_, std::try_to_lock);
   if (!lock) return;
-  const Clock::time_point now = Clock::now();
-  if (phase != phase_ || fraction < phase_start_fraction_) {
-    phase_ = phase;
-    phase_start_ = now;
-    phase_start_fraction_ = fraction;
-  }
-  if (fraction >= 1) return erase_status();
+  if (phase != phase_.name || !phase_.steps) begin_phase(phase);
+  phase_.steps = steps;
+}
 
+double TerminalMonitor::seconds() const { return Seconds(Clock::now() - start_).count(); }
+
+void TerminalMonitor::begin_phase(std::string_view name) {
+  phase_ = {.name = std::string(name), .start = name == phase_.name ? phase_.start : seconds()};
+  // Not sooner: the thread must inherit the mask of signals, and input may be typed until the work begins.
+  if (!ticker_.joinable()) ticker_ = std::thread(&TerminalMonitor::show_status_until_end, this);
+}
+
+void TerminalMonitor::show_status_until_end() {
+  std::unique_lock lock(mutex_);
   // In a log the lines grow further apart, so that days of work still fit on a few screens.
-  const double interval = interactive_ ? 0.1 : std::clamp(Seconds(now - start_).count() / 4, 5.0, 1800.0);
-  if (Seconds(now - last_shown_).count() < interval) return;
-  last_shown_ = now;
-
-  std::string status = fmt::format("{} {:.0f}%", printable(phase), std::min(100 * fraction, 99.0));
-  const double elapsed = Seconds(now - phase_start_).count();
-  if (const double done = fraction - phase_start_fraction_; done > 0 && elapsed > 0.05) {
-    status += fmt::format(", {} left", duration_text(elapsed * (1 - fraction) / done));
+  const auto interval = [&] { return Seconds(interactive_ ? 0.1 : std::clamp(seconds() / 4, 5.0, 1800.0)); };
+  while (!woken_.wait_for(lock, interval(), [&] { return ending_; })) {
+    if (phase_.name == kBetweenPhases && seconds() - phase_.start < 1) continue;
+    report(interactive_ ? fmt::format("\r{}\x1b[K", status()) : fmt::format("fathom: {}\n", status()));
+    status_visible_ = interactive_;
   }
-  report(interactive_ ? "\r" + status + "\x1b[K" : "fathom: " + status + "\n");
-  status_visible_ = interactive_;
+}
+
+std::string TerminalMonitor::status() const {
+  std::string text = printable(phase_.name);
+  if (phase_.fraction) text += fmt::format(" {:.0f}%", std::min(100 * *phase_.fraction, 99.0));
+  if (phase_.steps) text += fmt::format(", {} steps", count_text(*phase_.steps));
+  if (const auto left = phase_.pace.seconds_left(seconds()))
+    return text + fmt::format(", {} left", duration_text(*left + 1));
+  const double elapsed = seconds() - phase_.start;
+  return elapsed < 1 ? text : text + fmt::format(", {} so far", duration_text(elapsed));
 }
 
 void TerminalMonitor::note(std::string_view message) {

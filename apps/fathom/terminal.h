@@ -2,18 +2,23 @@
 
 #include <atomic>
 #include <chrono>
+#include <condition_variable>
 #include <mutex>
+#include <optional>
 #include <string>
 #include <string_view>
+#include <thread>
 
 #include "fathom/monitor.h"
+#include "pace.h"
 
 namespace fathom::cli {
 
 /// Writes a command's result to standard output, or throws.
 void print_result(std::string_view text);
 
-/// Reports on standard error: one line that updates on a terminal, and a few plain lines in a log.
+/// Reports on standard error: one line that updates on a terminal, and a few plain lines in a log. A thread
+/// of its own shows the status, so that work which reports seldom is not taken for a hang.
 class TerminalMonitor final : public Monitor {
  public:
   TerminalMonitor();
@@ -26,6 +31,7 @@ class TerminalMonitor final : public Monitor {
   void error(std::string_view message);
 
   void progress(std::string_view phase, double fraction) override;
+  void steps_taken(std::string_view phase, std::int64_t steps) override;
   void note(std::string_view message) override;
   void warn(std::string_view message) override;
   bool cancelled() override;
@@ -33,6 +39,18 @@ class TerminalMonitor final : public Monitor {
  private:
   using Clock = std::chrono::steady_clock;
 
+  struct Phase {
+    std::string name;
+    double start = 0;
+    std::optional<double> fraction = {};
+    std::optional<std::int64_t> steps = {};
+    Pace pace = {};
+  };
+
+  double seconds() const;
+  void begin_phase(std::string_view name);
+  void show_status_until_end();
+  std::string status() const;
   void print_line(std::string_view prefix, std::string_view message);
   void erase_status();
 
@@ -40,11 +58,11 @@ class TerminalMonitor final : public Monitor {
   std::atomic<bool> quiet_ = false;
   std::mutex mutex_;
   const Clock::time_point start_ = Clock::now();
-  Clock::time_point last_shown_ = start_;
-  std::string phase_;
-  Clock::time_point phase_start_;
-  double phase_start_fraction_ = 0;
+  Phase phase_;
   bool status_visible_ = false;
+  bool ending_ = false;
+  std::condition_variable woken_;
+  std::thread ticker_;
 };
 
 }  // namespace fathom::cli

@@ -87,7 +87,7 @@ Transform read_transform(const Field& table) {
     const double angle =
         number_or(table, "stretch_angle", 0) + (reflected ? -transform.rotate : transform.rotate);
     transform.matrix = stretch_matrix({amount->number(-1e4, 1e4) / kStretchUnitsPerDoubling, angle});
-    check_matrix(transform.matrix, *amount);
+    amount->checked([&] { check_matrix(transform.matrix); });
   }
   if (reflected) transform.matrix = flip_screen(transform.matrix);
   return transform;

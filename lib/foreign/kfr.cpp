@@ -64,7 +64,7 @@ Step read_formula(const Field& root) {
           fmt::format("formula {} is not supported, only 0 to {}", in_quotes(field->string()), kTypes - 1));
     type = static_cast<int>(field->integer(0, kTypes - 1));
   }
-  Step step = kNamedFormulas[type].step;
+  Step step = named_formulas()[type].step;
   if (const auto field = root.find("Power")) {
     step.power = read_power(*field);
     if (step.power > kHighestPower[type])
@@ -82,7 +82,7 @@ Transform read_transform(const Field& root) {
   if (const auto rotate = root.find("RotateAngle")) transform.rotate = -read_degrees(*rotate);
   if (const auto amount = root.find("StretchAmount")) {
     transform.matrix = stretch_matrix({amount->number(-100, 100), number_or(root, "StretchAngle", 0)});
-    check_matrix(transform.matrix, *amount);
+    amount->checked([&] { check_matrix(transform.matrix); });
   }
   // Its rows count downwards, so its imaginary axis points down unless the picture is mirrored again.
   transform.matrix = flip_screen(transform.matrix);
@@ -130,7 +130,7 @@ int fractal_type(const std::vector<Step>& formula, const Losses& losses) {
   };
   if (!all_steps_are(formula[0])) losses.refuse("formula", "a hybrid");
   for (int type = 0; type < kTypes; ++type) {
-    Step step = kNamedFormulas[type].step;
+    Step step = named_formulas()[type].step;
     step.power = formula[0].power;
     if (step.power <= kHighestPower[type] && same_map(formula[0], step)) return type;
   }

@@ -5,7 +5,6 @@
 #include <algorithm>
 #include <array>
 #include <charconv>
-#include <cmath>
 #include <map>
 #include <utility>
 
@@ -54,21 +53,6 @@ Json parse_query(std::string_view url) {
     query.add(parameter.substr(0, equals), Json::string(value));
   }
   return query;
-}
-
-/// A decimal, or base^exponent.
-std::string read_magnification(const Field& field) {
-  const std::vector<std::string_view> parts = split(field.string(), '^');
-  if (parts.size() != 2) return read_zoom(field);
-  const Json base = Json::string(parts[0]);
-  const Json exponent = Json::string(parts[1]);
-  const long double digits =
-      std::log10(static_cast<long double>(field.with_value(base).integer(1, limits::kIterations))) *
-      field.with_value(exponent).integer(-100, 4 * limits::kMaxZoomExponent);
-  const auto whole = static_cast<std::int64_t>(std::floor(digits));
-  const Json zoom =
-      Json::string(fmt::format("{:.15g}e{}", static_cast<double>(std::pow(10.0L, digits - whole)), whole));
-  return read_zoom(field.with_value(zoom));
 }
 
 std::string negated(const std::string& number) {
@@ -173,10 +157,10 @@ void merge_very_plotter(std::string_view url, Draft& draft, Monitor& monitor) {
         version == kVersionWithImaginaryDown ? negated(read_coordinate(*y)) : read_coordinate(*y);
   }
   if (const auto scale = root.find("scale")) {
-    draft.set_zoom(read_magnification(*scale), ZoomUnit::kPixel);
+    draft.set_zoom(read_zoom(*scale), ZoomUnit::kPixel);
   } else {
     const auto mag = root.find("mag");
-    draft.set_zoom(mag ? read_magnification(*mag) : "1", ZoomUnit::kShorterSide);
+    draft.set_zoom(mag ? read_zoom(*mag) : "1", ZoomUnit::kShorterSide);
   }
   if (const auto n = root.find("n")) {
     draft.set_iterations(read_iterations(*n));

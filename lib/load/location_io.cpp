@@ -4,7 +4,6 @@
 
 #include "load/overrides.h"
 #include "load/text_format.h"
-#include "location/json_format.h"
 #include "text/words.h"
 
 namespace fathom {
@@ -18,7 +17,5 @@ Location parse_location(std::string_view text, std::string_view name, Monitor& m
   merge_text(text, printable(name), format_by_extension(name), draft, monitor);
   return draft.finish();
 }
-
-std::string to_json(const Location& location) { return write_json(location_to_json(location)); }
 
 }  // namespace fathom

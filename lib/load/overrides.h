@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -17,7 +18,13 @@ struct Overrides {
   std::optional<std::string> zoom = {};
   std::optional<std::string> iterations = {};  ///< A count, or "auto".
   std::optional<std::string> samples = {};
-  std::optional<std::string> look = {};  ///< A look's name, or a file that holds a look or a palette.
+  std::optional<std::string> look = {};     ///< A look's name, or a file that holds a look or a palette.
+  std::optional<std::string> formula = {};  ///< A name or a map.
+  std::optional<std::string> start = {};
+  std::optional<std::string> julia = {};  ///< RE,IM, or "none".
+  std::optional<std::string> rotate = {};
+  std::optional<std::string> at = {};  ///< X,Y, in pixels from the top left corner of the sources' image.
+  std::optional<std::string> zoom_by = {};
 };
 
 /// Merges the sources onto `base` from left to right, and then the flags. An error names its file or flag.
@@ -26,5 +33,8 @@ Location load_location(const std::vector<std::string>& sources, const Overrides&
 
 /// The value of another flag that takes a zoom, such as --from-zoom, in the form of Location::zoom.
 std::string parse_zoom(std::string_view typed, std::string_view flag);
+
+/// The width and height from a flag's value, such as 800x600, 1080p or 4k.
+std::array<int, 2> parse_size(std::string_view typed, std::string_view flag);
 
 }  // namespace fathom

@@ -18,10 +18,17 @@ Draft::Draft(Location base)
 
 void Draft::start_view() {
   if (!std::exchange(has_view, true)) return;
-  location.formula = {Step{}};
+  set_formula({});
   location.julia.reset();
   location.transform = {};
   location.period = 0;
+  location.preperiod = 0;
+}
+
+void Draft::set_formula(Iteration iteration) {
+  location.formula = std::move(iteration.steps);
+  location.prelude = std::move(iteration.prelude);
+  location.start = std::move(iteration.start);
 }
 
 void Draft::set_zoom(std::string zoom, ZoomUnit unit) {

@@ -5,6 +5,7 @@
 #include <string>
 
 #include "fathom/location.h"
+#include "location/iteration.h"
 
 namespace fathom {
 
@@ -23,6 +24,7 @@ struct Draft {
   /// For a file that holds a whole view, and leaves out what is plain about it: an earlier view's shape
   /// goes. Settings from files with no centre stay.
   void start_view();
+  void set_formula(Iteration iteration);
   void set_zoom(std::string zoom, ZoomUnit unit = ZoomUnit::kHeight);
   void set_size(int width, int height);
   void set_iterations(std::optional<std::int64_t> iterations);

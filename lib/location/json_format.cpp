@@ -8,30 +8,47 @@
 #include <utility>
 
 #include "base/limits.h"
-#include "location/named_formulas.h"
+#include "fathom/location_io.h"
+#include "location/formula_json.h"
 #include "location/transform.h"
 #include "location/values.h"
 #include "look/look_json.h"
+#include "text/words.h"
 
 namespace fathom {
 namespace {
 
-constexpr std::array<std::pair<std::string_view, bool Fold::*>, 4> kFoldKeys = {{{"abs_re", &Fold::abs_re},
-                                                                                 {"abs_im", &Fold::abs_im},
-                                                                                 {"neg_re", &Fold::neg_re},
-                                                                                 {"neg_im", &Fold::neg_im}}};
-constexpr std::array<std::pair<std::string_view, Fold Step::*>, 2> kFoldPrefixes = {
-    {{"", &Step::before}, {"post_", &Step::after}}};
+/// Keys that people put at the top of a location, and where they belong.
+constexpr std::array<std::pair<std::string_view, std::string_view>, 5> kMisplacedKeys = {{
+    {"re im real imag imaginary x y", R"("center": {"re": -0.75, "im": 0.1})"},
+    {"width height samples size", R"("image": {"width": 1920, "height": 1080, "samples": 1})"},
+    {"rotate rotation angle matrix", R"("transform": {"rotate": 30})"},
+    {"power map", R"("formula": {"power": 3}, or {"map": "z^3 - z + c"})"},
+    {"magnification mag depth", R"("zoom": "1e25")"},
+}};
+
+void refuse_misplaced_keys(const Field& root) {
+  for (const auto& [keys, example] : kMisplacedKeys) {
+    for (const std::string_view key : split_words(keys)) {
+      if (const auto field = root.find(key))
+        field->fail(fmt::format("unknown key; write it as in {}", example));
+    }
+  }
+}
 
 void check_version(const Field& field) {
   const std::int64_t version = field.integer(1, std::numeric_limits<int>::max());
   if (version > kLocationVersion) {
-    field.fail(fmt::format("the file is of version {}, from a newer fathom; this one reads version {}",
+    field.fail(fmt::format("the file is of version {}, from a newer fathom; this one reads up to version {}",
                            version, kLocationVersion));
   }
 }
 
 void merge_coordinates(const Field& field, Coordinates& point) {
+  if (!field.is_object()) {
+    point = read_point(field);
+    return;
+  }
   field.allow_keys({"re", "im"});
   if (const auto re = field.find("re")) point.re = read_coordinate(*re);
   if (const auto im = field.find("im")) point.im = read_coordinate(*im);
@@ -45,33 +62,6 @@ void merge_julia(const Field& field, std::optional<Coordinates>& julia) {
   merge_coordinates(field, julia ? *julia : julia.emplace());
 }
 
-Step read_step(const Field& field) {
-  if (field.is_string()) {
-    std::array<std::string_view, kNamedFormulas.size()> names;
-    std::transform(kNamedFormulas.begin(), kNamedFormulas.end(), names.begin(),
-                   [](const NamedFormula& named) { return named.name; });
-    return kNamedFormulas[field.choice(names)].step;
-  }
-  field.allow_keys({"power", "abs_re", "abs_im", "neg_re", "neg_im", "post_abs_re", "post_abs_im",
-                    "post_neg_re", "post_neg_im"});
-  Step step;
-  if (const auto power = field.find("power")) step.power = read_power(*power);
-  for (const auto& [prefix, fold] : kFoldPrefixes) {
-    for (const auto& [key, flag] : kFoldKeys) {
-      if (const auto value = field.find(fmt::format("{}{}", prefix, key)))
-        step.*fold.*flag = value->boolean();
-    }
-  }
-  return step;
-}
-
-std::vector<Step> read_formula(const Field& field) {
-  if (!field.is_array()) return {read_step(field)};
-  std::vector<Step> steps;
-  for (const Field& step : field.items(1, limits::kFormulaSteps)) steps.push_back(read_step(step));
-  return steps;
-}
-
 void merge_transform(const Field& field, Transform& transform) {
   field.allow_keys({"rotate", "matrix"});
   if (const auto rotate = field.find("rotate")) transform.rotate = read_degrees(*rotate);
@@ -81,7 +71,7 @@ void merge_transform(const Field& field, Transform& transform) {
       const std::vector<Field> row = rows[i].items(2, 2);
       transform.matrix[i] = {read_finite(row[0]), read_finite(row[1])};
     }
-    check_matrix(transform.matrix, *matrix);
+    matrix->checked([&] { check_matrix(transform.matrix); });
   }
 }
 
@@ -109,20 +99,12 @@ Json coordinates_to_json(const Coordinates& point) {
   return Json::object().add("re", Json::string(point.re)).add("im", Json::string(point.im));
 }
 
-Json formula_to_json(const std::vector<Step>& formula) {
-  for (const NamedFormula& named : kNamedFormulas) {
-    if (formula == std::vector{named.step}) return Json::string(named.name);
-  }
-  std::vector<Json> steps;
-  for (const Step& step : formula) {
-    Json& object = steps.emplace_back(Json::object()).add("power", Json::integer(step.power));
-    for (const auto& [prefix, fold] : kFoldPrefixes) {
-      for (const auto& [key, flag] : kFoldKeys) {
-        if (step.*fold.*flag) object.add(fmt::format("{}{}", prefix, key), Json::boolean(true));
-      }
-    }
-  }
-  return Json::array(std::move(steps));
+/// The oldest version that holds the location, so that older programs read what they can.
+int version_for(const Location& location) {
+  const auto is_map = [](const Step& step) { return !step.map.empty(); };
+  const bool beyond_first = std::ranges::any_of(location.formula, is_map) || !location.prelude.empty() ||
+                            !location.start.empty() || location.preperiod != 0;
+  return beyond_first ? kLocationVersion : 1;
 }
 
 Json transform_to_json(const Transform& transform) {
@@ -140,8 +122,9 @@ void merge_json(const Field& root, Draft& draft) {
   // A newer file may have keys that are unknown here; its version is the better message.
   if (const auto version = root.find("version")) check_version(*version);
   if (is_bare_look(root)) return merge_look_field(root, draft);
-  root.allow_keys({"center", "zoom", "iterations", "escape_radius", "formula", "julia", "transform", "period",
-                   "image", "look", "credit", "version", "$schema"});
+  refuse_misplaced_keys(root);
+  root.allow_keys({"center", "zoom", "iterations", "escape_radius", "formula", "prelude", "start", "julia",
+                   "transform", "period", "preperiod", "image", "look", "credit", "version", "$schema"});
   Location& location = draft.location;
   if (const auto center = root.find("center")) {
     merge_coordinates(*center, location.center);
@@ -155,10 +138,11 @@ void merge_json(const Field& root, Draft& draft) {
   if (const auto radius = root.find("escape_radius")) {
     draft.set_escape_radius(radius->number(limits::kMinEscapeRadius, limits::kMaxEscapeRadius));
   }
-  if (const auto formula = root.find("formula")) location.formula = read_formula(*formula);
+  merge_formula(root, location);
   if (const auto julia = root.find("julia")) merge_julia(*julia, location.julia);
   if (const auto transform = root.find("transform")) merge_transform(*transform, location.transform);
   if (const auto period = root.find("period")) location.period = read_period(*period);
+  if (const auto preperiod = root.find("preperiod")) location.preperiod = read_period(*preperiod);
   if (const auto image = root.find("image")) merge_image(*image, draft);
   if (const auto look = root.find("look")) merge_look_field(*look, draft);
   if (const auto credit = root.find("credit")) location.credit = credit->is_null() ? "" : credit->string();
@@ -166,15 +150,16 @@ void merge_json(const Field& root, Draft& draft) {
 
 Json location_to_json(const Location& location) {
   Json root = Json::object();
-  root.add("version", Json::integer(kLocationVersion));
+  root.add("version", Json::integer(version_for(location)));
   root.add("center", coordinates_to_json(location.center));
   root.add("zoom", Json::string(location.zoom));
   root.add("iterations", location.iterations ? Json::integer(*location.iterations) : Json::string("auto"));
   root.add("escape_radius", Json::number(location.escape_radius));
-  root.add("formula", formula_to_json(location.formula));
+  add_formula(location, root);
   if (location.julia) root.add("julia", coordinates_to_json(*location.julia));
   if (location.transform != Transform{}) root.add("transform", transform_to_json(location.transform));
   if (location.period != 0) root.add("period", Json::integer(location.period));
+  if (location.preperiod != 0) root.add("preperiod", Json::integer(location.preperiod));
   root.add("image", Json::object()
                         .add("width", Json::integer(location.width))
                         .add("height", Json::integer(location.height))
@@ -183,5 +168,7 @@ Json location_to_json(const Location& location) {
   if (!location.credit.empty()) root.add("credit", Json::string(location.credit));
   return root;
 }
+
+std::string to_json(const Location& location) { return write_json(location_to_json(location)); }
 
 }  // namespace fathom

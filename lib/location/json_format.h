@@ -6,7 +6,7 @@
 
 namespace fathom {
 
-constexpr int kLocationVersion = 1;
+constexpr int kLocationVersion = 2;
 
 /// `root` is a location, or a look on its own.
 void merge_json(const Field& root, Draft& draft);

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <array>
+#include <span>
 #include <string_view>
 
 #include "fathom/location.h"
@@ -10,21 +10,10 @@ namespace fathom {
 struct NamedFormula {
   std::string_view name;
   Step step;
+  std::string_view start = {};  ///< Where its orbits start, unless the location says otherwise.
 };
 
-/// The first ten are in the order of Kalles Fraktaler's FractalType.
-inline constexpr std::array<NamedFormula, 11> kNamedFormulas = {{
-    {"mandelbrot", {}},
-    {"burning_ship", {.before = {.abs_re = true, .abs_im = true}}},
-    {"buffalo", {.after = {.abs_re = true, .abs_im = true}}},
-    {"celtic", {.after = {.abs_re = true}}},
-    {"tricorn", {.before = {.neg_im = true}}},
-    {"mandelbar_celtic", {.before = {.neg_im = true}, .after = {.abs_re = true}}},
-    {"perpendicular_mandelbrot", {.before = {.abs_re = true, .neg_im = true}}},
-    {"perpendicular_burning_ship", {.before = {.abs_im = true, .neg_im = true}}},
-    {"perpendicular_celtic", {.before = {.abs_re = true, .neg_im = true}, .after = {.abs_re = true}}},
-    {"perpendicular_buffalo", {.before = {.abs_im = true, .neg_im = true}, .after = {.abs_re = true}}},
-    {"mandelbar", {.before = {.neg_im = true}}},
-}};
+/// Where two names have the same formula, the first is the one that is written.
+std::span<const NamedFormula> named_formulas();
 
 }  // namespace fathom

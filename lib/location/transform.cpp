@@ -8,6 +8,7 @@
 #include <numbers>
 
 #include "base/limits.h"
+#include "fathom/error.h"
 
 namespace fathom {
 namespace {
@@ -63,18 +64,19 @@ Matrix flip_plane(Matrix matrix) {
   return matrix;
 }
 
-void check_matrix(const Matrix& matrix, const Field& field) {
+void check_matrix(const Matrix& matrix) {
   double largest = 0;
   for (const auto& row : matrix) largest = std::max({largest, std::abs(row[0]), std::abs(row[1])});
   if (largest > limits::kMatrixEntry || (largest != 0 && largest < 1 / limits::kMatrixEntry)) {
-    field.fail(fmt::format("the matrix's largest entry is outside the limits, {:g} to {:g}",
-                           1 / limits::kMatrixEntry, limits::kMatrixEntry));
+    throw InputError(fmt::format("the matrix's largest entry is outside the limits, {:g} to {:g}",
+                                 1 / limits::kMatrixEntry, limits::kMatrixEntry));
   }
   const double area = determinant(matrix);
-  if (area == 0 || polar_form(area < 0 ? flip_screen(matrix) : matrix).stretch.amount >
-                       std::log2(limits::kMatrixSkew) / 2) {
-    field.fail(fmt::format("the matrix is singular, or so nearly that its skew is over the limit of {:g}",
-                           limits::kMatrixSkew));
+  if (area == 0 || std::isnan(area) ||
+      polar_form(area < 0 ? flip_screen(matrix) : matrix).stretch.amount >
+          std::log2(limits::kMatrixSkew) / 2) {
+    throw InputError(fmt::format(
+        "the matrix is singular, or so nearly that its skew is over the limit of {:g}", limits::kMatrixSkew));
   }
 }
 

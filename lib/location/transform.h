@@ -3,8 +3,6 @@
 
 #include <array>
 
-#include "text/field.h"
-
 namespace fathom {
 
 using Matrix = std::array<std::array<double, 2>, 2>;
@@ -31,7 +29,7 @@ Matrix flip_screen(Matrix matrix);
 /// diag(1, -1) x matrix.
 Matrix flip_plane(Matrix matrix);
 
-/// Refuses, in the name of `field`, a matrix that is singular or outside the limits.
-void check_matrix(const Matrix& matrix, const Field& field);
+/// Throws an InputError, with the cause alone, for a matrix that is singular or outside the limits.
+void check_matrix(const Matrix& matrix);
 
 }  // namespace fathom

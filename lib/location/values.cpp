@@ -6,26 +6,46 @@
 #include <limits>
 
 #include "base/limits.h"
+#include "location/validate.h"
+#include "text/point_notation.h"
 #include "text/words.h"
 
 namespace fathom {
 
 std::string read_coordinate(const Field& field) {
   const Numeral value = field.decimal();
-  field.number(-limits::kCoordinate, limits::kCoordinate);
-  if (value.exponent() < -static_cast<std::int64_t>(limits::kDigits)) {
-    field.fail(fmt::format("the exponent {} is beyond the limit of -{}", value.exponent(), limits::kDigits));
-  }
+  field.checked([&] { check_coordinate(value); });
   return value.text();
 }
 
-std::string read_zoom(const Field& field) {
-  const Numeral zoom = field.decimal();
-  if (zoom.is_zero() || zoom.is_negative()) field.fail(in_quotes(zoom.text()) + " must be more than 0");
-  if (zoom.exponent() < limits::kMinZoomExponent || zoom.exceeds_power_of_ten(limits::kMaxZoomExponent)) {
-    field.fail(fmt::format("{} is outside the limits, 1e{} to 1e{}", in_quotes(zoom.text()),
-                           limits::kMinZoomExponent, limits::kMaxZoomExponent));
+Coordinates read_point(const Field& field) {
+  if (field.is_array()) {
+    const std::vector<Field> parts = field.items(2, 2);
+    return {read_coordinate(parts[0]), read_coordinate(parts[1])};
   }
+  const auto parts = split_point(field.string());
+  if (!parts) {
+    field.fail(
+        in_quotes(field.string()) +
+        " is not a point, such as -0.75,0.1 or -0.75+0.1i; a decimal comma must be written as a point");
+  }
+  const Json re = Json::string((*parts)[0]);
+  const Json im = Json::string((*parts)[1]);
+  return {read_coordinate(field.with_value(re)), read_coordinate(field.with_value(im))};
+}
+
+Numeral read_magnification(const Field& field) {
+  Json bare = field.json();
+  for (const std::string_view times : {"x", "X", "×"}) {
+    if (bare.text.size() > times.size() && bare.text.ends_with(times))
+      bare.text.resize(bare.text.size() - times.size());
+  }
+  return field.with_value(bare).decimal();
+}
+
+std::string read_zoom(const Field& field) {
+  const Numeral zoom = read_magnification(field);
+  field.checked([&] { check_zoom(zoom); });
   return zoom.text();
 }
 

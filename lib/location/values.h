@@ -6,12 +6,17 @@
 #include <string>
 #include <string_view>
 
+#include "fathom/location.h"
 #include "fathom/monitor.h"
 #include "text/field.h"
 
 namespace fathom {
 
 std::string read_coordinate(const Field& field);
+/// A list of two numbers, or text such as "-0.75+0.1i".
+Coordinates read_point(const Field& field);
+/// A number, which may end in a times sign: 500x.
+Numeral read_magnification(const Field& field);
 std::string read_zoom(const Field& field);
 std::int64_t read_iterations(const Field& field);
 std::int64_t read_period(const Field& field);

@@ -5,7 +5,6 @@
 #include <algorithm>
 #include <utility>
 
-#include "fathom/error.h"
 #include "text/words.h"
 
 namespace fathom {
@@ -37,11 +36,7 @@ const std::string& Field::string() const {
 
 Numeral Field::decimal() const {
   if (!is_string() && value_->kind != Json::Kind::kNumber) fail_type("a number");
-  try {
-    return Numeral(value_->text);
-  } catch (const InputError& error) {
-    fail(error.what());
-  }
+  return checked([&] { return Numeral(value_->text); });
 }
 
 double Field::number(double min, double max) const {
@@ -106,10 +101,25 @@ std::optional<Field> Field::find(std::string_view key) const {
   if (!is_object()) fail_type("an object");
   const std::string wanted = name_key(key);
   for (const Json& item : value_->items) {
-    if (name_key(item.key) == wanted)
-      return Field(item, source_, fmt::format("{}{}{}", path_, path_.empty() ? "" : ".", key));
+    if (name_key(item.key) != wanted) continue;
+    item.looked_up = true;
+    return member(item, key);
   }
   return std::nullopt;
+}
+
+std::vector<Field> Field::unused() const {
+  std::vector<Field> fields;
+  if (!is_object()) return fields;
+  for (const Json& item : value_->items) {
+    const Field field = member(item, printable(item.key));
+    for (const Field& left : item.looked_up ? field.unused() : std::vector{field}) fields.push_back(left);
+  }
+  return fields;
+}
+
+Field Field::member(const Json& item, std::string_view key) const {
+  return {item, source_, fmt::format("{}{}{}", path_, path_.empty() ? "" : ".", key)};
 }
 
 Field Field::at(std::string_view key) const {

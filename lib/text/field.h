@@ -8,6 +8,7 @@
 #include <string_view>
 #include <vector>
 
+#include "fathom/error.h"
 #include "text/json.h"
 #include "text/numeral.h"
 
@@ -49,6 +50,21 @@ class Field {
   /// A member that must be there.
   Field at(std::string_view key) const;
 
+  /// The members of an object that nothing has looked up, and those of its members that were.
+  std::vector<Field> unused() const;
+  /// Such as "image.width".
+  const std::string& path() const { return path_; }
+
+  /// What `work` returns. It throws InputError with the cause alone, which gets this field's name.
+  template <typename Work>
+  auto checked(Work work) const {
+    try {
+      return work();
+    } catch (const InputError& error) {
+      fail(error.what());
+    }
+  }
+
   /// Another value under this one's name, such as a part of it.
   Field with_value(const Json& value) const { return {value, source_, path_}; }
 
@@ -58,6 +74,8 @@ class Field {
 
  private:
   [[noreturn]] void fail_type(std::string_view expected) const;
+
+  Field member(const Json& item, std::string_view key) const;
 
   const Json* value_;
   std::string source_;

@@ -18,6 +18,7 @@ struct Json {
   std::string key = {};          ///< Its name within an object.
   int line = 0;                  ///< From 1; 0 if it came from no file.
   int column = 0;
+  mutable bool looked_up = false;  ///< By a Field, which can then tell what a reader has left unused.
 
   static Json boolean(bool value);
   static Json number(double value);

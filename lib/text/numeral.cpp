@@ -10,6 +10,7 @@
 
 #include "base/limits.h"
 #include "fathom/error.h"
+#include "text/power_notation.h"
 #include "text/words.h"
 
 namespace fathom {
@@ -90,7 +91,9 @@ std::string_view without_leading_zeros(std::string_view digits) {
 }  // namespace
 
 Numeral::Numeral(std::string_view typed) {
-  const std::string plain = plain_spelling(typed);
+  std::string plain = plain_spelling(typed);
+  if (plain.find_first_not_of("0123456789.e+-") != std::string::npos)
+    plain = power_as_decimal(plain).value_or(plain);
   std::string_view rest = plain;
   const bool minus = take_minus(rest);
   const std::string_view whole = take_digits(rest);
@@ -146,5 +149,13 @@ std::optional<std::int64_t> Numeral::to_integer() const {
 }
 
 std::string shortest_decimal(double value) { return fmt::format("{}", value == 0 ? 0.0 : value); }
+
+std::string exact_decimal(double value) {
+  constexpr int kMostDigitsOfADouble = 767;
+  std::array<char, 2 * kMostDigitsOfADouble> text;
+  return {text.data(), std::to_chars(text.begin(), text.end(), value == 0 ? 0.0 : value,
+                                     std::chars_format::general, kMostDigitsOfADouble)
+                           .ptr};
+}
 
 }  // namespace fathom

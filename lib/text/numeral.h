@@ -10,7 +10,7 @@ namespace fathom {
 /// A decimal number of any length. Nothing here takes more than linear time, or depends on the locale.
 class Numeral {
  public:
-  /// Reads a number as people type it: `+1.5E+014`, with a typographic minus, wrapped over lines.
+  /// Reads a number as people type it: `+1.5E+014`, `2^80`, with a typographic minus, wrapped over lines.
   /// Throws InputError with the cause alone, to which the caller adds the file and the key.
   explicit Numeral(std::string_view typed);
 
@@ -39,5 +39,8 @@ class Numeral {
 
 /// The shortest decimal that reads back as `value`.
 std::string shortest_decimal(double value);
+
+/// Every digit of `value`.
+std::string exact_decimal(double value);
 
 }  // namespace fathom

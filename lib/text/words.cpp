@@ -20,9 +20,9 @@ std::size_t edit_distance(std::string_view a, std::string_view b) {
   for (const char letter : a) {
     std::size_t diagonal = row[0]++;
     for (std::size_t j = 0; j < b.size(); ++j) {
-      const std::size_t replaced = diagonal + (letter == b[j] ? 0 : 1);
+      const std::size_t swapped = diagonal + (letter == b[j] ? 0 : 1);
       diagonal = row[j + 1];
-      row[j + 1] = std::min({replaced, row[j] + 1, diagonal + 1});
+      row[j + 1] = std::min({swapped, row[j] + 1, diagonal + 1});
     }
   }
   return row.back();
@@ -52,6 +52,15 @@ std::string lower_case(std::string_view text) {
     if (c >= 'A' && c <= 'Z') c = static_cast<char>(c - 'A' + 'a');
   }
   return lower;
+}
+
+std::string replaced(std::string_view text, std::string_view from, std::string_view to) {
+  std::string result;
+  for (std::size_t at = 0; (at = text.find(from)) != std::string_view::npos;) {
+    result.append(text.substr(0, at)).append(to);
+    text.remove_prefix(at + from.size());
+  }
+  return result.append(text);
 }
 
 std::string_view take_line(std::string_view& text) {
@@ -92,21 +101,29 @@ std::string name_key(std::string_view name) {
   return key;
 }
 
-std::string suggest(std::string_view name, std::span<const std::string_view> known) {
+std::string_view nearest_name(std::string_view name, std::span<const std::string_view> known) {
   const std::string typed = name_key(name.substr(0, kLongestQuote));
   std::string_view nearest;
   std::size_t best = std::max<std::size_t>(2, typed.size() / 3) + 1;
   for (const std::string_view candidate : known) {
     const std::string key = name_key(candidate);
     std::size_t distance = edit_distance(typed, key);
-    // "real" for "re", or "iter" for "iterations".
-    const bool part = key.find(typed) != std::string::npos || typed.find(key) != std::string::npos;
-    if (part && typed.size() > 1) distance = std::min<std::size_t>(distance, 2);
+    // "real" for "re", "iter" for "iterations", or "radius" for "escape_radius"; but not "re" for "credit".
+    const auto [shorter, longer] =
+        std::minmax(key, typed, [](auto& a, auto& b) { return a.size() < b.size(); });
+    const bool part =
+        longer.starts_with(shorter) || (shorter.size() > 3 && longer.find(shorter) != std::string::npos);
+    if (part && shorter.size() > 1) distance = std::min<std::size_t>(distance, 2);
     if (distance < best && distance < std::max(typed.size(), key.size())) {
       best = distance;
       nearest = candidate;
     }
   }
+  return nearest;
+}
+
+std::string suggest(std::string_view name, std::span<const std::string_view> known) {
+  const std::string_view nearest = nearest_name(name, known);
   if (nearest.empty()) return fmt::format("expected one of: {}", fmt::join(known, ", "));
   return fmt::format("did you mean \"{}\"?", nearest);
 }

@@ -16,6 +16,9 @@ std::string_view trim(std::string_view text);
 
 std::string lower_case(std::string_view text);
 
+/// With `to` in place of every `from`.
+std::string replaced(std::string_view text, std::string_view from, std::string_view to);
+
 /// Removes the first line from `text`, and returns it without its end.
 std::string_view take_line(std::string_view& text);
 
@@ -32,6 +35,9 @@ std::vector<std::string_view> split_words(std::string_view text);
 std::string name_key(std::string_view name);
 
 inline bool same_name(std::string_view a, std::string_view b) { return name_key(a) == name_key(b); }
+
+/// The known name that `name` is most likely a slip for; empty if none is close.
+std::string_view nearest_name(std::string_view name, std::span<const std::string_view> known);
 
 /// "did you mean "x"?" for the nearest known name if one is close, else a list of them all.
 std::string suggest(std::string_view name, std::span<const std::string_view> known);

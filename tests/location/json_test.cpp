@@ -89,7 +89,7 @@ TEST(JsonLocation, RefusesBadValuesByKey) {
            {R"("transform": {"rotate": 1e999})", "transform.rotate"},
            {R"("image": {"width": 250001})", "image.width"},
            {R"("image": {"samples": 1025})", "image.samples"},
-           {R"("future": 1, "version": 2)", "newer fathom"}}) {
+           {R"("future": 1, "version": 3)", "newer fathom"}}) {
     EXPECT_TRUE(mentions(error_of(std::string("{").append(members) + "}"), {"file:1:", message}));
   }
   EXPECT_TRUE(mentions(error_of(" \n"), {"empty"}));
