@@ -1,158 +1,122 @@
 #include "orbit/limbs.h"
 
-#include <array>
+#include <bit>
+#include <utility>
 
 #include "orbit/limb_conversion.h"
-#include "simd/targets.h"
 
-#undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "orbit/limbs.cpp"
-#include <hwy/foreach_target.h>
-// After foreach_target.h.
-#include "simd/vector-inl.h"
-
-HWY_BEFORE_NAMESPACE();
-namespace fathom::HWY_NAMESPACE {
+namespace fathom {
 namespace {
 
-/// kBlock vectors of the columns of a * b, from column `first`. Each load of b serves all of them,
-/// against a window of a that slides by one vector.
-template <int kBlock>
-HWY_INLINE void multiply_columns(const double* a, const double* b, int first, double* out) {
-  constexpr int kWidth = kLanes;
-  // Two sets of sums hide the latency of a multiply-add.
-  constexpr int kSets = std::min(kWidth, 2);
-  std::array<std::array<Vec, kBlock>, kSets> sums;
-  for (auto& set : sums) set.fill(splat(0));
-  for (int shift = 0; shift < kWidth; shift += kSets) {
-    std::array<std::array<Vec, kBlock>, kSets> window;
-    FATHOM_UNROLL for (int set = 0; set < kSets; ++set) {
-      FATHOM_UNROLL for (int k = 1; k < kBlock; ++k) window[set][k - 1] =
-          splat(a[first + k * kWidth + shift + set]);
-    }
-    _Pragma("GCC unroll 4") for (int at = 0; at < first + kBlock * kWidth; at += kWidth) {
-      FATHOM_UNROLL for (int set = 0; set < kSets; ++set) {
-        FATHOM_UNROLL for (int k = kBlock - 1; k > 0; --k) window[set][k] = window[set][k - 1];
-        window[set][0] = splat(a[first - at + shift + set]);
-        const Vec limbs = hn::LoadU(kTag, b + at - shift - set);
-        FATHOM_UNROLL for (int k = 0; k < kBlock; ++k) sums[set][k] =
-            hn::MulAdd(window[set][k], limbs, sums[set][k]);
-      }
-    }
-  }
-  FATHOM_UNROLL for (int k = 0; k < kBlock; ++k) {
-    hn::Store(kSets == 1 ? sums[0][k] : sums[0][k] + sums[kSets - 1][k], kTag, out + first + k * kLanes);
-  }
-}
-
-/// The first `columns` of a * b, rounded up to whole vectors.
-HWY_INLINE void short_product(const double* a, const double* b, int columns, double* out) {
-  constexpr int kWidth = kLanes;
-  const int vectors = (columns + kWidth - 1) / kWidth;
-  // The odd block goes first, where columns are short.
-  const int odd = vectors % 4;
-  if (odd == 1) multiply_columns<1>(a, b, 0, out);
-  if (odd == 2) multiply_columns<2>(a, b, 0, out);
-  if (odd == 3) multiply_columns<3>(a, b, 0, out);
-  for (int vector = odd; vector < vectors; vector += 4) multiply_columns<4>(a, b, vector * kWidth, out);
-  hn::Store(splat(0), kTag, out + vectors * kLanes);
-  hn::Store(splat(0), kTag, out + (vectors + 1) * kLanes);
-}
-
-/// out = scale * raw + addend, with every limb back within a few units of half the base. A column
-/// spans three limbs, so carries need to move up by two places, and never ripple.
-HWY_INLINE void carry(const double* raw, double scale, const double* addend, int limbs, double base,
-                      double* out) {
-  const auto column = [&](int at) { return hn::LoadU(kTag, raw + at) * splat(scale); };
-  const auto high = [&](Vec value) { return hn::Round(value * splat(1 / base)); };
-  const auto low = [&](Vec value) { return hn::NegMulAdd(high(value), splat(base), value); };
-  for (int at = 0; at < limbs; at += kLanes) {
-    const Vec own = low(column(at)) + hn::Load(kTag, addend + at) + high(column(at + 1));
-    const Vec next = low(column(at + 1)) + hn::LoadU(kTag, addend + at + 1) + high(column(at + 2));
-    hn::Store(low(own) + high(next), kTag, out + at);
-  }
-}
+// The first limb is the whole part, and must stay about as small as the others.
+constexpr double kFar = 0x1p18;
+// Two lanes or one overtake MPFR only by the transform.
+constexpr std::int64_t kLeastOnShortVectors = 16'384;
 
 }  // namespace
 
-void advance_limbs(double* rows, std::ptrdiff_t stride, int limbs, double base) {
-  const auto row = [&](LimbOrbit::Row which) { return rows + which * stride; };
-  for (int at = 0; at < limbs; at += kLanes) {
-    const Vec re = hn::Load(kTag, row(LimbOrbit::kRe) + at);
-    const Vec im = hn::Load(kTag, row(LimbOrbit::kIm) + at);
-    hn::Store(re + im, kTag, row(LimbOrbit::kSum) + at);
-    hn::Store(re - im, kTag, row(LimbOrbit::kDifference) + at);
-  }
-  short_product(row(LimbOrbit::kRe), row(LimbOrbit::kIm), limbs, row(LimbOrbit::kRawIm));
-  short_product(row(LimbOrbit::kSum), row(LimbOrbit::kDifference), limbs, row(LimbOrbit::kRawRe));
-  carry(row(LimbOrbit::kRawIm), 2, row(LimbOrbit::kCIm), limbs, base, row(LimbOrbit::kIm));
-  carry(row(LimbOrbit::kRawRe), 1, row(LimbOrbit::kCRe), limbs, base, row(LimbOrbit::kRe));
-}
+bool LimbOrbit::pays_at(std::int64_t bits) { return LimbMultiplier::has_vectors() || bits >= kLeastOnShortVectors; }
 
-int count_lanes() { return kLanes; }
-
-}  // namespace fathom::HWY_NAMESPACE
-HWY_AFTER_NAMESPACE();
-
-#if HWY_ONCE
-namespace fathom {
-
-HWY_EXPORT(advance_limbs);
-HWY_EXPORT(count_lanes);
-
-bool LimbOrbit::pays_at(std::int64_t bits) {
-  const std::int64_t lanes = HWY_DYNAMIC_DISPATCH(count_lanes)();
-  return lanes >= 4 && bits <= 2500 * lanes;
-}
-
-LimbOrbit::LimbOrbit(const BigComplex& start, const BigComplex& c) {
-  // A column of (x + y)(x - y) adds up to `limbs` products, each of 2 limb_bits bits.
-  constexpr int kAlignment = 8;
-  const auto padded = [&] { return (limbs_for(start.re.bits()) + kAlignment - 1) / kAlignment * kAlignment; };
-  while (padded() >= std::int64_t{1} << (53 - 2 * limb_bits_)) --limb_bits_;
-  active_ = limbs_ = padded();
-  stride_ = limbs_ + kPadding;
-  rows_.resize(kRows * stride_ + kPadding + kAlignment);
-  const auto address =
-      static_cast<std::ptrdiff_t>(reinterpret_cast<std::uintptr_t>(rows_.data()) / sizeof(double));
-  origin_ = kPadding + kAlignment - address % kAlignment;
+LimbOrbit::LimbOrbit(const BigComplex& start, const BigComplex& c) : c_(c), most_bits_(start.re.bits()) {
+  limb_bits_ = LimbMultiplier::limb_bits_for(LimbMultiplier::kGrain);
+  while (limb_bits_ > LimbMultiplier::limb_bits_for(limbs_for(most_bits_))) --limb_bits_;
+  lay_out(limb_bits_);
   move_to(start);
-  load(kCRe, c.re);
-  load(kCIm, c.im);
 }
 
-// One limb is the integer part, and the columns that a short product drops spoil the last two.
-int LimbOrbit::limbs_for(std::int64_t bits) const { return static_cast<int>(bits / limb_bits_) + 4; }
+void LimbOrbit::lay_out(int limb_bits) {
+  limb_bits_ = limb_bits;
+  const int limbs = limbs_for(most_bits_);
+  stride_ = LimbMultiplier::row_length(limbs);
+  rows_.assign(2 * kSlots * stride_ + LimbMultiplier::kPadding, 0);
+  active_ = limbs;
+  load(kC, c_);
+  active_ = limbs_for(bits_);
+}
 
-void LimbOrbit::load(Row which, const BigFloat& value) {
-  split_into_limbs(value, limb_bits_, std::span(row(which), limbs_));
+// One limb is the whole part, and the columns that a product drops spoil the last two.
+int LimbOrbit::limbs_for(std::int64_t bits) const {
+  constexpr int kGrain = LimbMultiplier::kGrain;
+  return (static_cast<int>(bits) / limb_bits_ + 4 + kGrain - 1) / kGrain * kGrain;
+}
+
+void LimbOrbit::set_bits(std::int64_t bits) {
+  bits_ = std::clamp<std::int64_t>(bits, 0, most_bits_);
+  const int limbs = limbs_for(bits_);
+  if (limbs < active_) {
+    for (int slot = kFirst; slot < kSlots; ++slot) {
+      for (const int part : {0, 1}) std::fill_n(&rows_[row(slot, part) + limbs], active_ - limbs, 0);
+    }
+  }
+  active_ = limbs;
+}
+
+void LimbOrbit::load(int slot, const BigComplex& value) {
+  split_into_limbs(value.re, limb_bits_, std::span(limbs_of(slot).re, active_));
+  split_into_limbs(value.im, limb_bits_, std::span(limbs_of(slot).im, active_));
 }
 
 BigComplex LimbOrbit::exact() const {
-  BigComplex z(MPFR_PREC_MIN);
-  z.re = join_limbs(std::span(row(kRe), active_), limb_bits_);
-  z.im = join_limbs(std::span(row(kIm), active_), limb_bits_);
+  BigComplex z(64);
+  if (far_) {
+    z.add(far_->value());
+  } else {
+    z.re = join_limbs(std::span(&rows_[row(z_, 0)], active_), limb_bits_);
+    z.im = join_limbs(std::span(&rows_[row(z_, 1)], active_), limb_bits_);
+  }
   return z;
 }
 
 void LimbOrbit::move_to(const BigComplex& z) {
-  load(kRe, z.re);
-  load(kIm, z.im);
+  far_ = z.to_hdr();
+  if (max_norm(far_->value()) > kFar) return;
+  far_.reset();
+  load(z_, z);
 }
 
-HdrFloat LimbOrbit::to_hdr(Row which) const {
-  const double* limbs = row(which);
+HdrFloat LimbOrbit::to_hdr(int slot, int part) const {
+  const double* limbs = &rows_[row(slot, part)];
   std::int64_t first = 0;
   while (first < active_ && limbs[first] == 0) ++first;
   if (first == active_) return {};
   const double unit = exp2i(-limb_bits_);
   const double* top = limbs + first;
-  return {top[0] + unit * (top[1] + unit * (top[2] + unit * top[3])), -first * limb_bits_};
+  return {top[0] + unit * (top[1] + unit * (top[2] + unit * (top[3] + unit * top[4]))), -first * limb_bits_};
 }
 
-void LimbOrbit::advance() {
-  HWY_DYNAMIC_DISPATCH(advance_limbs)(row(kRe), stride_, active_, exp2i(limb_bits_));
+bool LimbOrbit::try_step(int power) {
+  const auto bits = static_cast<unsigned>(power);
+  int raised = z_;
+  const auto times = [&](int factor, bool last) {
+    int out = kFirst;
+    while (out == z_ || out == raised) ++out;
+    const int from = std::exchange(raised, out);
+    return multiplier_.multiply(
+        {limbs_of(from), limbs_of(factor), limbs_of(last ? kC : kZero), limbs_of(out), active_, limb_bits_});
+  };
+  for (unsigned bit = std::bit_floor(bits) / 2; bit != 0; bit /= 2) {
+    const bool odd = (bits & bit) != 0;
+    if (!times(raised, bit == 1 && !odd) || (odd && !times(z_, bit == 1))) return false;
+  }
+  z_ = raised;
+  return true;
+}
+
+void LimbOrbit::advance(int power) {
+  const ComplexLimbs z = limbs_of(z_);
+  const double unit = exp2i(-limb_bits_);
+  const double size = norm(Complex{z.re[0] + unit * z.re[1], z.im[0] + unit * z.im[1]});
+  if (far_ || (power == 2 ? size * size : fathom::power(size, power)) > kFar * kFar) {
+    const HdrComplex next = fathom::power(position().value(), power) + c_.to_hdr().value();
+    far_ = {next.re(), next.im()};
+    return;
+  }
+  // Digits that repeat add up in step with each other, and need more room than random ones.
+  while (!try_step(power)) {
+    const BigComplex from = exact();
+    lay_out(limb_bits_ - 1);
+    move_to(from);
+  }
 }
 
 }  // namespace fathom
-#endif

@@ -1,48 +1,53 @@
 #pragma once
 
 #include <cstdint>
-#include <vector>
+#include <optional>
 
 #include "number/big.h"
+#include "orbit/limb_product.h"
 
 namespace fathom {
 
-/// z^2 + c in fixed point, on signed limbs of 21 to 24 bits held in doubles. Their products add up
-/// exactly, so a short product is a run of vector multiply-adds with no carries inside it.
+/// z^power + c in fixed point, at any precision.
 class LimbOrbit {
  public:
   /// Whether this is faster than MPFR at that precision on this CPU.
   static bool pays_at(std::int64_t bits);
 
-  /// `c` and every z that is stepped from must be below 256 in modulus.
+  /// `c` must be below 256 in modulus.
   LimbOrbit(const BigComplex& start, const BigComplex& c);
 
-  HdrPoint position() const { return {to_hdr(kRe), to_hdr(kIm)}; }
+  HdrPoint position() const { return far_ ? *far_ : HdrPoint{to_hdr(z_, 0), to_hdr(z_, 1)}; }
   /// z to the precision in force, in as many bits as that takes.
   BigComplex exact() const;
   void move_to(const BigComplex& z);
   /// The bits after the point that the next steps work out; at most those of `start`.
-  void set_bits(std::int64_t bits) { active_ = std::min(limbs_, limbs_for(bits)); }
-  void advance();
-
-  /// Rows of the workspace. Limb k of a row weighs 2^(-k limb_bits).
-  enum Row { kRe, kIm, kCRe, kCIm, kSum, kDifference, kRawRe, kRawIm, kRows };
-  /// Zeros on both sides of each row, which let the products run off its ends.
-  static constexpr int kPadding = 48;
+  void set_bits(std::int64_t bits);
+  /// Once z has escaped beyond 2^18, it goes on with a double's precision.
+  void advance(int power = 2);
 
  private:
-  int limbs_for(std::int64_t bits) const;
-  double* row(Row which) { return rows_.data() + origin_ + which * stride_; }
-  const double* row(Row which) const { return rows_.data() + origin_ + which * stride_; }
-  void load(Row which, const BigFloat& value);
-  HdrFloat to_hdr(Row which) const;
+  /// The numbers of the workspace. z and its powers on the way take turns in the last three.
+  enum Slot { kC, kZero, kFirst, kSecond, kThird, kSlots };
 
-  int limb_bits_ = 24;
-  int limbs_ = 0;
-  int active_ = 0;
+  void lay_out(int limb_bits);
+  int limbs_for(std::int64_t bits) const;
+  std::ptrdiff_t row(int slot, int part) const { return (2 * slot + part) * stride_ + LimbMultiplier::kPadding; }
+  ComplexLimbs limbs_of(int slot) { return {&rows_[row(slot, 0)], &rows_[row(slot, 1)]}; }
+  void load(int slot, const BigComplex& value);
+  HdrFloat to_hdr(int slot, int part) const;
+  bool try_step(int power);
+
+  BigComplex c_;
+  std::int64_t most_bits_;
+  std::int64_t bits_ = most_bits_;
+  int limb_bits_ = 0;
+  int active_ = 0;  // Limbs of z beyond these are zero.
+  int z_ = kFirst;
+  std::optional<HdrPoint> far_;
   std::ptrdiff_t stride_ = 0;
-  std::ptrdiff_t origin_ = 0;
-  std::vector<double> rows_;
+  AlignedDoubles rows_;
+  LimbMultiplier multiplier_;
 };
 
 }  // namespace fathom
