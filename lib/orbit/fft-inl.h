@@ -81,7 +81,8 @@ template <bool kSquare>
 HWY_NOINLINE void multiply_vectors(Terms a, Terms b, std::int64_t vectors, const double* twiddles) {
   for (std::int64_t at = 0; at < vectors; at += kLanes, twiddles += 2 * kLanes * (kLanes - 1)) {
     const auto twiddle = [&](std::size_t k) FATHOM_LAMBDA {
-      return Narrow{hn::Load(kTag, twiddles + 2 * k * kLanes), hn::Load(kTag, twiddles + (2 * k + 1) * kLanes)};
+      return Narrow{hn::Load(kTag, twiddles + 2 * k * kLanes),
+                    hn::Load(kTag, twiddles + (2 * k + 1) * kLanes)};
     };
     const auto values_of = [&](Terms terms) FATHOM_LAMBDA {
       Group<kLanes> group;
@@ -109,8 +110,8 @@ inline void multiply_block(const FftPlan& plan, std::size_t level, std::int64_t 
   constexpr std::int64_t kCachedVectors = 1280 / kLanes;
   const FftPlan::Pass& pass = plan.passes[level];
   const std::int64_t part = pass.vectors / pass.radix;
-  const auto split = [&](const FftPlan::Pass& next, std::int64_t first, std::int64_t vectors, Terms x, Terms y)
-                         FATHOM_LAMBDA {
+  const auto split = [&](const FftPlan::Pass& next, std::int64_t first, std::int64_t vectors, Terms x,
+                         Terms y) FATHOM_LAMBDA {
     run_pass<Direction::kSplit>(next, first, vectors, x, x);
     if (y.data != nullptr) run_pass<Direction::kSplit>(next, first, vectors, y, y);
   };

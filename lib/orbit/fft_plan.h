@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "number/complex.h"
-#include "orbit/aligned_doubles.h"
+#include "orbit/aligned_vector.h"
 
 namespace fathom {
 
@@ -28,7 +28,7 @@ struct FftPlan {
   int length = 0;
   std::vector<Pass> passes;  ///< They end with blocks of one vector.
   /// For the last split, of `lanes` blocks at once: each twiddle is a vector of real, then imaginary parts.
-  AlignedDoubles lane_twiddles;
+  AlignedVector<double> lane_twiddles;
 };
 
 }  // namespace fathom

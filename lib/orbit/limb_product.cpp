@@ -23,7 +23,10 @@ using Product = LimbMultiplier::Product;
 class Carrier {
  public:
   explicit HWY_INLINE Carrier(int limb_bits)
-      : base_(splat(exp2i(limb_bits))), unit_(splat(exp2i(-limb_bits))), first_(splat(0)), second_(splat(0)) {}
+      : base_(splat(exp2i(limb_bits))),
+        unit_(splat(exp2i(-limb_bits))),
+        first_(splat(0)),
+        second_(splat(0)) {}
 
   HWY_INLINE Vec limbs(Vec columns, Vec addend) { return carry(carry(columns, first_) + addend, second_); }
 
@@ -60,7 +63,8 @@ HWY_INLINE void carry_columns(const Product& product, int begin, int end, const 
     return Narrow{re.limbs(column.re, added.re), im.limbs(column.im, added.im)};
   };
   constexpr int kWidth = kLanes;
-  for (int at = std::min(product.limbs, end + LimbMultiplier::kGrain) / kWidth; at-- > end / kWidth;) limbs_at(at);
+  for (int at = std::min(product.limbs, end + LimbMultiplier::kGrain) / kWidth; at-- > end / kWidth;)
+    limbs_at(at);
   for (std::int64_t at = end / kWidth; at-- > begin / kWidth;) {
     const Narrow limbs = limbs_at(at);
     hn::Store(limbs.re, kTag, out.re + at * kLanes);
@@ -80,16 +84,16 @@ void multiply_by_terms(const Product& product) {
   constexpr int kStride = LimbMultiplier::kPadding + LimbMultiplier::kMostByTerms;
   HWY_ALIGN std::array<double, 5 * kStride> scratch;
   const auto row = [&](int which) { return &scratch[which * kStride + LimbMultiplier::kPadding]; };
-  for (const int which : {0, 1}) std::fill_n(row(which) - LimbMultiplier::kPadding, LimbMultiplier::kPadding, 0);
+  for (const int which : {0, 1})
+    std::fill_n(row(which) - LimbMultiplier::kPadding, LimbMultiplier::kPadding, 0);
   const bool square = a.re == b.re;
   const Vec sign = splat(square ? -1 : 1);
   for (int at = 0; at < limbs; at += kLanes) {
     hn::Store(hn::Load(kTag, a.re + at) + hn::Load(kTag, a.im + at), kTag, row(0) + at);
     hn::Store(hn::MulAdd(sign, hn::Load(kTag, b.im + at), hn::Load(kTag, b.re + at)), kTag, row(1) + at);
   }
-  const auto column = [&](int which, std::int64_t at) FATHOM_LAMBDA {
-    return hn::Load(kTag, row(which) + at * kLanes);
-  };
+  const auto column = [&](int which, std::int64_t at)
+                          FATHOM_LAMBDA { return hn::Load(kTag, row(which) + at * kLanes); };
   short_product(a.re, square ? a.im : b.re, limbs, row(3));
   short_product(row(0), row(1), limbs, row(2));
   if (square) {
@@ -122,7 +126,8 @@ double join_halves(const Product& product, const FftPlan& plan, int begin, int e
   carry_columns(product, begin, end, [&](std::int64_t at) FATHOM_LAMBDA {
     const Narrow sum = first.load(at) + second.load(at);
     const Narrow whole{hn::Round(sum.im * scale), hn::Round(sum.re * scale)};
-    doubt = hn::Max(doubt, max_norm(Narrow{hn::MulSub(sum.im, scale, whole.re), hn::MulSub(sum.re, scale, whole.im)}));
+    doubt = hn::Max(
+        doubt, max_norm(Narrow{hn::MulSub(sum.im, scale, whole.re), hn::MulSub(sum.re, scale, whole.im)}));
     largest = hn::Max(largest, max_norm(first.load(at)));
     return whole;
   });
@@ -152,7 +157,7 @@ constexpr double kMostDoubt = 0.3;
 
 }  // namespace
 
-bool LimbMultiplier::has_vectors() { return HWY_DYNAMIC_DISPATCH(count_lanes)() >= 4; }
+int LimbMultiplier::lanes() { return HWY_DYNAMIC_DISPATCH(count_lanes)(); }
 
 int LimbMultiplier::limb_bits_for(int limbs) {
   const int digits = std::bit_width(static_cast<unsigned>(limbs));
@@ -174,7 +179,7 @@ bool LimbMultiplier::multiply(const Product& product) {
 
 bool LimbMultiplier::multiply_by_transform(const Product& product, bool two_threads) {
   const int length = FftPlan::length_for(product.limbs);
-  const FftPlan& plan = plans_.try_emplace(length, length, HWY_DYNAMIC_DISPATCH(count_lanes)()).first->second;
+  const FftPlan& plan = plans_.try_emplace(length, length, lanes()).first->second;
   // Two halves of complex terms, for each factor.
   scratch_.resize(std::max<std::size_t>(scratch_.size(), (product.a.re == product.b.re ? 4 : 8) * length));
   const auto transform = [&](int half) {

@@ -2,7 +2,7 @@
 
 #include <map>
 
-#include "orbit/aligned_doubles.h"
+#include "orbit/aligned_vector.h"
 #include "orbit/fft_plan.h"
 #include "orbit/thread_trial.h"
 
@@ -24,8 +24,8 @@ class LimbMultiplier {
   /// From here on the transform is faster.
   static constexpr int kMostByTerms = 112;
 
-  /// Whether this CPU has vectors of four doubles or more.
-  static bool has_vectors();
+  /// The doubles in a vector of the instruction set in use.
+  static int lanes();
   /// The widest limbs of which that many multiply without error: always by terms, as a rule by transform.
   static int limb_bits_for(int limbs);
   /// The room that a row of so many limbs needs.
@@ -48,7 +48,7 @@ class LimbMultiplier {
   bool multiply_by_transform(const Product& product, bool two_threads);
 
   ThreadTrial trial_;
-  AlignedDoubles scratch_;
+  AlignedVector<double> scratch_;
   std::map<int, FftPlan> plans_;  // By length.
 };
 

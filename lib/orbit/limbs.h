@@ -2,52 +2,43 @@
 
 #include <cstdint>
 #include <optional>
+#include <variant>
 
-#include "number/big.h"
-#include "orbit/limb_product.h"
+#include "orbit/double_limbs.h"
+#include "orbit/integer_limbs.h"
 
 namespace fathom {
 
-/// z^power + c in fixed point, at any precision.
+/// z^power + c in fixed point, by the fastest arithmetic that this CPU has for its precision.
 class LimbOrbit {
  public:
   /// Whether this is faster than MPFR at that precision on this CPU.
   static bool pays_at(std::int64_t bits);
 
   /// `c` must be below 256 in modulus.
-  LimbOrbit(const BigComplex& start, const BigComplex& c);
+  LimbOrbit(const BigComplex& start, const BigComplex& c, int power = 2);
 
-  HdrPoint position() const { return far_ ? *far_ : HdrPoint{to_hdr(z_, 0), to_hdr(z_, 1)}; }
+  HdrPoint position() const { return position_; }
   /// z to the precision in force, in as many bits as that takes.
   BigComplex exact() const;
+  /// Rounds to the precision in force.
   void move_to(const BigComplex& z);
   /// The bits after the point that the next steps work out; at most those of `start`.
   void set_bits(std::int64_t bits);
-  /// Once z has escaped beyond 2^18, it goes on with a double's precision.
-  void advance(int power = 2);
+  /// Once z has escaped far beyond c, it goes on with a double's precision.
+  void advance();
 
  private:
-  /// The numbers of the workspace. z and its powers on the way take turns in the last three.
-  enum Slot { kC, kZero, kFirst, kSecond, kThird, kSlots };
+  using Limbs = std::variant<DoubleLimbs, IntegerLimbs>;
+  static Limbs choose_limbs(const BigComplex& c, std::int64_t bits, int power);
 
-  void lay_out(int limb_bits);
-  int limbs_for(std::int64_t bits) const;
-  std::ptrdiff_t row(int slot, int part) const { return (2 * slot + part) * stride_ + LimbMultiplier::kPadding; }
-  ComplexLimbs limbs_of(int slot) { return {&rows_[row(slot, 0)], &rows_[row(slot, 1)]}; }
-  void load(int slot, const BigComplex& value);
-  HdrFloat to_hdr(int slot, int part) const;
-  bool try_step(int power);
-
-  BigComplex c_;
   std::int64_t most_bits_;
-  std::int64_t bits_ = most_bits_;
-  int limb_bits_ = 0;
-  int active_ = 0;  // Limbs of z beyond these are zero.
-  int z_ = kFirst;
-  std::optional<HdrPoint> far_;
-  std::ptrdiff_t stride_ = 0;
-  AlignedDoubles rows_;
-  LimbMultiplier multiplier_;
+  int power_;
+  double far_norm_;
+  HdrComplex c_;
+  HdrPoint position_;
+  bool far_ = false;
+  Limbs limbs_;
 };
 
 }  // namespace fathom

@@ -17,6 +17,7 @@ struct CacheLineAllocator {
 };
 
 /// Aligned for the widest vectors.
-using AlignedDoubles = std::vector<double, CacheLineAllocator<double>>;
+template <class T>
+using AlignedVector = std::vector<T, CacheLineAllocator<T>>;
 
 }  // namespace fathom
