@@ -1,8 +1,22 @@
 #include "look/look.h"
 
+#include <algorithm>
+
 #include "look/named.h"
 
 namespace fathom {
+namespace {
+
+bool any_look(const Look& look, const std::function<bool(const Look&)>& test) {
+  return test(look) ||
+         std::ranges::any_of(look.fades, [&](const Fade& fade) { return any_look(fade.look, test); });
+}
+
+bool has_source(const Look& look, RampSource source) {
+  return any_ramp(look, [&](const Ramp& ramp) { return ramp.source == source; });
+}
+
+}  // namespace
 
 Palette evenly_spaced(const std::vector<Color>& colors) {
   Palette palette;
@@ -16,9 +30,38 @@ const Look& look_of(const Location& location) {
   return location.look ? *location.look : named_looks().front().look;
 }
 
+Look blend(const Look& from, const Look& to, double amount) {
+  if (amount >= 1) return to;
+  Look both = from;
+  if (amount > 0 && from != to) both.fades.push_back({amount, to});
+  return both;
+}
+
+Ramp ramp_of(const Look& look) {
+  return {RampSource::kCount, look.transfer, look.cycle, look.repeats, look.offset, look.waves};
+}
+
+bool any_ramp(const Look& look, const std::function<bool(const Ramp&)>& test) {
+  const auto in_layer = [&](const Layer& layer) {
+    return test(layer.ramp) || (layer.mask && test(layer.mask->ramp));
+  };
+  return any_look(look, [&](const Look& each) {
+    return test(ramp_of(each)) || std::ranges::any_of(each.layers, in_layer);
+  });
+}
+
+bool reads_angle(const Look& look) {
+  return has_source(look, RampSource::kAngle) ||
+         any_look(look, [](const Look& each) { return each.binary != 0 || each.angle_hue != 0; });
+}
+
 Extras extras_for(const Look& look) {
-  return {.stripe = look.stripes != 0 || look.stripe_hue != 0 || look.stripe_relief != 0,
-          .interior = look.interior.glow.has_value() || look.interior.period_tint != 0};
+  const auto striped = [](const Look& each) {
+    return each.stripes != 0 || each.stripe_hue != 0 || each.stripe_relief != 0;
+  };
+  const auto filled = [](const Look& each) { return each.interior.glow || each.interior.period_tint != 0; };
+  return {.stripe = any_look(look, striped) || has_source(look, RampSource::kStripes),
+          .interior = any_look(look, filled)};
 }
 
 }  // namespace fathom

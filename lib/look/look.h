@@ -3,6 +3,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <functional>
 #include <optional>
 #include <vector>
 
@@ -62,6 +63,78 @@ enum class Transfer {
   kDistanceLog,   ///< ln(1 + g).
 };
 
+/// What a ramp runs along. All but the count go from 0 to 1.
+enum class RampSource {
+  kCount,      ///< Through a Transfer.
+  kDistance,   ///< Its logarithm, from the nearest in view to the farthest.
+  kAngle,      ///< arg z.
+  kNormal,     ///< The normal's angle.
+  kStripes,    ///< The stripe average.
+  kAttractor,  ///< Which limit an orbit converges to.
+};
+
+/// A sine that is added to the place in a palette. It runs along the transfer's value, or along the count
+/// if that is kFit or kHistogram.
+struct Wave {
+  double period = 100;
+  double amplitude = 0.1;  ///< In trips round the palette.
+  double phase = 0;        ///< In turns.
+  int scales = 1;          ///< It stands for this many sines, each `ratio` times as long as the last.
+  double ratio = 6;
+  int steps = 0;          ///< Unless 0, it moves in this many jumps a period.
+  bool antialias = true;  ///< A sine along the count dies away where it is finer than the pixels.
+
+  bool operator==(const Wave&) const = default;
+};
+
+/// From a sample to a number: source / cycle + offset + waves.
+struct Ramp {
+  RampSource source = RampSource::kCount;
+  Transfer transfer = Transfer::kFit;
+  std::optional<double> cycle = {};  ///< When empty, the view spans `repeats`.
+  double repeats = 1;
+  double offset = 0;
+  std::vector<Wave> waves = {};
+
+  bool operator==(const Ramp&) const = default;
+};
+
+/// Hides a layer where its ramp is at `from`, and shows it at `to`.
+struct LayerMask {
+  Ramp ramp = {};
+  double from = 0;
+  double to = 1;
+
+  bool operator==(const LayerMask&) const = default;
+};
+
+/// How a layer meets what is below it: as in W3C's Compositing and Blending, on sRGB values.
+enum class LayerMode {
+  kNormal,
+  kMultiply,
+  kScreen,
+  kOverlay,
+  kSoftLight,
+  kAdd,
+  kDifference,
+  kDarken,
+  kLighten,
+  kColor,
+  kLuminosity,
+};
+
+struct Layer {
+  Ramp ramp = {};
+  Palette palette = {{0, rgb(0x000000)}, {0.5, rgb(0xffffff)}};
+  Blend blend = Blend::kOklab;
+  int steps = 0;  ///< As the look's.
+  LayerMode mode = LayerMode::kNormal;
+  double opacity = 1;
+  std::optional<LayerMask> mask = {};
+
+  bool operator==(const Layer&) const = default;
+};
+
 /// A distant Blinn-Phong light.
 struct Light {
   double azimuth = 135;   ///< Degrees, counter-clockwise from the right.
@@ -111,8 +184,10 @@ struct Interior {
   bool operator==(const Interior&) const = default;
 };
 
+struct Fade;
+
 /// As constructed, a look has no effect switched on and no palette; start from named_looks() for more.
-/// The place in the palette is t / cycle + offset, plus the three hues.
+/// The place in the palette is t / cycle + offset, plus the waves and the hues.
 struct Look {
   Palette palette = {};
   Blend blend = Blend::kOklab;
@@ -120,15 +195,22 @@ struct Look {
   std::optional<double> cycle = {};  ///< When empty, the view goes round the palette `repeats` times.
   double repeats = 1;
   double offset = 0;
-  double count_offset = 0;  ///< Added to the smooth count; Kalles Fraktaler's is 1 less than ours.
-  bool flat = false;        ///< Drops the count's fraction.
+  double count_offset = 0;   ///< Added to the smooth count; Kalles Fraktaler's is 1 less than ours.
+  bool flat = false;         ///< Drops the count's fraction.
+  double distance_gain = 1;  ///< Multiplies g in the distance transfers.
+  std::vector<Wave> waves = {};
+  int steps = 0;  ///< Unless 0, the place is rounded down to one of this many.
 
-  double angle_hue = 0;      ///< Trips round the palette per turn of arg z.
-  double normal_hue = 0;     ///< Likewise for the normal's angle.
-  double stripe_hue = 0;     ///< Likewise for the stripe average's range.
+  double angle_hue = 0;   ///< Trips round the palette per turn of arg z.
+  double normal_hue = 0;  ///< Likewise for the normal's angle.
+  double stripe_hue = 0;  ///< Likewise for the stripe average's range.
+  /// Likewise for the limit of an orbit that converges. When empty, 1 unless the look has a cycle.
+  std::optional<double> attractor_hue = {};
   double stripes = 0;        ///< How much the stripe average changes the brightness.
   double stripe_relief = 0;  ///< How much it pleats the lit surface.
   double binary = 0;         ///< How much binary decomposition darkens.
+
+  std::vector<Layer> layers = {};  ///< Over the palette's colour, from the bottom up, and under the light.
 
   std::vector<Light> lights = {};  ///< With none, the palette's colours are used as they are.
   double ambient = 0.3;
@@ -141,13 +223,33 @@ struct Look {
   Slopes slopes = {};
   Interior interior = {};
 
+  std::vector<Fade> fades = {};  ///< Mixed into the finished colours, in turn.
+
   bool operator==(const Look&) const = default;
 };
+
+struct Fade {
+  double amount = 0;
+  Look look = {};
+
+  bool operator==(const Fade&) const = default;
+};
+
+/// A cross-fade from `from` at 0 to `to` at 1.
+Look blend(const Look& from, const Look& to, double amount);
+
+/// The ramp of the look's own palette.
+Ramp ramp_of(const Look& look);
+
+/// Whether `test` holds for any ramp of a look, its layers, their masks or its fades.
+bool any_ramp(const Look& look, const std::function<bool(const Ramp&)>& test);
 
 /// The location's look, or the default one.
 const Look& look_of(const Location& location);
 
-/// The optional arrays of Samples that a look reads.
+bool reads_angle(const Look& look);
+
+/// The optional arrays of Samples that a look reads, whatever the formula.
 Extras extras_for(const Look& look);
 
 }  // namespace fathom

@@ -6,7 +6,7 @@
 #include <bit>
 #include <cmath>
 
-#include "shade/fast_math.h"
+#include "shade/usable.h"
 
 namespace fathom {
 namespace {

@@ -3,7 +3,7 @@
 #include <functional>
 
 #include "render/frame.h"
-#include "shade/fit.h"
+#include "shade/zoom_fit.h"
 
 namespace fathom {
 
@@ -18,9 +18,11 @@ struct PaintOptions {
   int flat_height = 0;
   /// Asked once for each row, from any thread. When empty, colours are fitted to Frame::survey(). A
   /// raw file stores the fit of the middle row.
-  std::function<ColorFit(int row)> fit;
-  /// Unless empty, it stands for the look's transfer, cycle and offset. Called from any thread.
-  CountTransfer transfer;
+  std::function<ColorFit(int row)> fit = {};
+  /// If set, counts are fitted to a whole zoom.
+  const ZoomFit* zoom_fit = nullptr;
+  /// Light falls as it would on the picture turned this many degrees counter-clockwise.
+  double turn = 0;
 };
 
 }  // namespace fathom

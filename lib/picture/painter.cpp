@@ -12,8 +12,8 @@ Painter::Painter(const Location& location, const PaintOptions& options, const Co
     : location_(location),
       options_(options),
       shader_(look_of(location), fit, options.flat_width > 0 ? options.flat_width : location.width,
-              options.flat_height > 0 ? options.flat_height : location.height) {
-  shader_.replace_transfer(options.transfer);
+              options.flat_height > 0 ? options.flat_height : location.height, options.zoom_fit) {
+  shader_.turn(options.turn);
   if (options.projection != Projection::kExponential) return;
   const double texel_angle = 2 * std::numbers::pi / location.width;
   if (options.flat_height > 0) texel_size_ = static_cast<float>(texel_angle * options.flat_height / 2);
@@ -49,7 +49,10 @@ void Painter::shade_row(Band& band, int row) const {
   }
   // On a copy, as the band's own samples may go into a raw file.
   Samples samples;
-  resize(samples, width, {.stripe = !band.samples.stripe.empty(), .interior = !band.samples.period.empty()});
+  resize(samples, width,
+         {.stripe = !band.samples.stripe.empty(),
+          .interior = !band.samples.period.empty(),
+          .attractor = !band.samples.attractor.empty()});
   copy_samples(band.samples, first, samples, 0, width);
   std::vector<ImagePoint> points(width);
   for (std::size_t x = 0; x < width; ++x) points[x] = {static_cast<double>(x) + 0.5, band.top + row + 0.5};

@@ -8,7 +8,7 @@
 #include <numeric>
 
 #include "picture/channels.h"
-#include "shade/fast_math.h"
+#include "shade/usable.h"
 
 namespace fathom {
 namespace {

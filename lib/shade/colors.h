@@ -5,6 +5,8 @@
 #include <cstdint>
 #include <vector>
 
+#include "look/color_space.h"
+
 namespace fathom {
 
 /// Linear light with sRGB primaries, as planes of red, green and blue.
@@ -13,10 +15,6 @@ using Colors = std::array<std::vector<float>, 3>;
 inline void resize(Colors& colors, std::size_t size) {
   for (auto& plane : colors) plane.resize(size);
 }
-
-/// The sRGB transfer curve and its inverse, on [0, 1].
-double srgb_from_linear(double linear);
-double linear_from_srgb(double encoded);
 
 /// Writes `width` pixels from index `first`, which are row `y` of an image, as interleaved sRGB bytes
 /// with a dither that depends on the position alone.

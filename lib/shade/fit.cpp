@@ -8,13 +8,13 @@
 #include <vector>
 
 #include "base/limits.h"
-#include "shade/fast_math.h"
+#include "shade/usable.h"
 #include "text/words.h"
 
 namespace fathom {
 namespace {
 
-using Quantiles = std::array<double, ColorFit::kQuantiles>;
+using Quantiles = ColorFit::Quantiles;
 
 constexpr std::array kParts = {&ColorFit::counts, &ColorFit::detail_counts, &ColorFit::log2_distances};
 

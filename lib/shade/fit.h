@@ -1,9 +1,7 @@
 #pragma once
 
 #include <array>
-#include <functional>
 #include <optional>
-#include <span>
 #include <string>
 #include <string_view>
 
@@ -14,17 +12,17 @@ namespace fathom {
 /// What a look needs to know about a view to fit itself to it. It does not depend on the look.
 struct ColorFit {
   static constexpr std::size_t kQuantiles = 65;
+  using Quantiles = std::array<double, kQuantiles>;
+  /// Counts that are closer than this are taken to be this far apart.
+  static constexpr double kLeastSpan = 1e-3;
 
   /// Evenly spaced quantiles of the escaped samples, from the least to the greatest.
-  std::array<double, kQuantiles> counts = {};
-  std::array<double, kQuantiles> detail_counts = {};   ///< With little weight on open space.
-  std::array<double, kQuantiles> log2_distances = {};  ///< In pixels.
+  Quantiles counts = {};
+  Quantiles detail_counts = {};   ///< With little weight on open space.
+  Quantiles log2_distances = {};  ///< In pixels.
 
   bool operator==(const ColorFit&) const = default;
 };
-
-/// Turns smooth counts into trips round the palette, in place.
-using CountTransfer = std::function<void(std::span<double>)>;
 
 ColorFit fit_colors(const Samples& survey, int image_height);
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <memory>
 #include <vector>
 
 #include "look/look.h"
@@ -11,26 +12,24 @@ using Linear = std::array<float, 3>;
 
 Linear to_linear(Color color);
 
-/// A palette as a table of linear colours.
+/// A palette as a table, which copies share.
 class Gradient {
  public:
-  Gradient(const Palette& palette, Blend blend);
-
-  /// `place` is from 0 to 1.
-  Linear at(float place) const {
-    const float scaled = place * kSize;
-    const int index = static_cast<int>(scaled);
-    const float amount = scaled - static_cast<float>(index);
-    const Linear& from = table_[index];
-    const Linear& to = table_[index + 1];
-    return {from[0] + (to[0] - from[0]) * amount, from[1] + (to[1] - from[1]) * amount,
-            from[2] + (to[2] - from[2]) * amount};
-  }
-
- private:
+  enum class Space { kLinear, kSrgb };
+  /// Red, green, blue, and a spare that makes it one short vector.
+  using Entry = std::array<float, 4>;
   static constexpr int kSize = 2048;
 
-  std::vector<Linear> table_;
+  /// Unless `steps` is 0, a place is rounded down to one of that many.
+  Gradient(const Palette& palette, Blend blend, int steps, Space space);
+
+  /// Entry k is the colour at k / kSize, for k up to kSize + 1.
+  const Entry* entries() const { return table_->data(); }
+  int steps() const { return steps_; }
+
+ private:
+  std::shared_ptr<const std::vector<Entry>> table_;
+  int steps_;
 };
 
 }  // namespace fathom

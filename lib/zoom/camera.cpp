@@ -54,11 +54,10 @@ Grading::Key Camera::survey(Depth depth) {
   return key;
 }
 
-CountTransfer Camera::whole_zoom_transfer() {
-  const Look& look = look_of(job_.location);
-  if (!CountCurve::is_needed(look)) return {};
-  if (!count_curve_) count_curve_.emplace(look, grading_.all_fits(monitor_), grading_.fit(0));
-  return std::bind_front(&CountCurve::apply, &*count_curve_);
+const ZoomFit* Camera::zoom_fit() {
+  if (!ZoomFit::is_needed(look_of(job_.location))) return nullptr;
+  if (!zoom_fit_) zoom_fit_.emplace(grading_.all_fits(monitor_), grading_.fit(0));
+  return &*zoom_fit_;
 }
 
 void Camera::trace(const Location& view, const PaintOptions& options, const Use& use) {
@@ -76,7 +75,7 @@ void Camera::trace_view(int frame, const Use& use) {
   if (path_.doublings() < job_.motion.frames - 1) {
     if (!view.iterations) view.iterations = grading_.iterations(path_.depth(frame));
     options.fit = [fit = grading_.fit(path_.depth(frame))](int) { return fit; };
-    options.transfer = whole_zoom_transfer();
+    options.zoom_fit = zoom_fit();
   }
   trace(view, options, use);
 }
@@ -93,7 +92,7 @@ void Camera::trace_strip(int strip, const StripLayout& layout, const Use& use) {
                                 .flat_width = job_.location.width,
                                 .flat_height = job_.location.height,
                                 .fit = [&](int row) { return fits[row]; },
-                                .transfer = whole_zoom_transfer()};
+                                .zoom_fit = zoom_fit()};
   trace(view, options, use);
 }
 

@@ -3,7 +3,7 @@
 #include <optional>
 
 #include "picture/picture.h"
-#include "zoom/count_curve.h"
+#include "shade/zoom_fit.h"
 #include "zoom/grading.h"
 #include "zoom/job.h"
 #include "zoom/resampler.h"
@@ -30,7 +30,7 @@ class Camera {
   using Use = std::function<void(const Frame&, const Location&, const PaintOptions&)>;
 
   Grading::Key survey(Depth depth);
-  CountTransfer whole_zoom_transfer();
+  const ZoomFit* zoom_fit();
   void trace(const Location& view, const PaintOptions& options, const Use& use);
   void trace_view(int frame, const Use& use);
   void trace_strip(int strip, const StripLayout& layout, const Use& use);
@@ -43,7 +43,7 @@ class Camera {
   StripLayout layout_;
   Tracer tracer_;
   Grading grading_;
-  std::optional<CountCurve> count_curve_;
+  std::optional<ZoomFit> zoom_fit_;
   std::optional<Resampler> resampler_;
 };
 

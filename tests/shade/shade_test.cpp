@@ -7,8 +7,10 @@
 
 #include "look/look_json.h"
 #include "look/named.h"
-#include "shade/fast_math.h"
+#include "look/setting.h"
 #include "shade/shader.h"
+#include "shade/zoom_fit.h"
+#include "simd/instruction_set.h"
 #include "support/messages.h"
 
 namespace fathom {
@@ -28,18 +30,21 @@ struct Point {
   float angle = 0;
   float stripe = 0.5;
   float interior_distance = 0;
+  float attractor = 0;
+  float fraction = 0;  // Besides that of the count.
 };
 
 Samples samples_of(const std::vector<Point>& points) {
   Samples samples;
   for (const Point& point : points) {
     samples.count.push_back(static_cast<std::int64_t>(point.count));
-    samples.fraction.push_back(static_cast<float>(point.count - std::floor(point.count)));
+    samples.fraction.push_back(static_cast<float>(point.count - std::floor(point.count)) + point.fraction);
     samples.angle.push_back(point.angle);
     samples.de_x.push_back(point.de_x);
     samples.de_y.push_back(point.de_y);
     samples.stripe.push_back(point.stripe);
     samples.interior_distance.push_back(point.interior_distance);
+    samples.attractor.push_back(point.attractor);
   }
   return samples;
 }
@@ -89,16 +94,56 @@ TEST(LookJson, MistakesAreNamed) {
   EXPECT_TRUE(mentions(refused(R"({"cycle": 0})"), {"cycle"}));
 }
 
-TEST(FastMath, FollowsTheStandardLibrary) {
-  std::mt19937 random(1);
-  std::uniform_real_distribution<float> any(-30, 30);
-  for (int k = 0; k < 10000; ++k) {
-    const float x = any(random);
-    const float y = any(random);
-    ASSERT_NEAR(fast_log2(std::exp2(x)), x, 5e-6);
-    ASSERT_NEAR(fast_exp2(x) / std::exp2(x), 1, 1e-5);
-    ASSERT_NEAR(fast_turns(y, x), std::atan2(y, x) / (2 * std::numbers::pi), 2e-5);
+TEST(LookJson, NewKeysAreWrittenOnlyWhenInUse) {
+  const Look dusk = parse(R"("dusk")");
+  EXPECT_TRUE(fits_version_1(dusk));
+  for (const char* text :
+       {R"({"steps": 3})", R"({"waves": [{"scales": 2}]})", R"({"attractor_hue": 0})",
+        R"({"distance_gain": 2})",
+        R"({"layers": [{"source": "normal", "mask": {"source": "distance", "to": 0.5}}, {"mode": "add"}]})",
+        R"({"fades": [{"amount": 0.5, "look": "opal"}]})"}) {
+    const Look look = parse(text, dusk);
+    EXPECT_FALSE(fits_version_1(look)) << text;
+    EXPECT_EQ(parse(write_json(look_to_json(look))), look) << text;
+    EXPECT_EQ(parse(write_json(look_to_json(dusk)), look), dusk) << text;
   }
+}
+
+TEST(Settings, AreReachedByTheirPaths) {
+  Look look = parse(R"({"name": "dusk", "layers": [{}, {"mask": {}}]})");
+  const std::string_view changes =
+      R"({"cycle": 5, "metallic": 1, "steps": 3, "interior": {"glow": "#010203"}})";
+  Look expected = parse(changes, look);
+  expected.lights[1].azimuth = 7;
+  expected.palette[2].color = rgb(0x040506);
+  expected.layers[1].mask->to = 0.25;
+  EXPECT_FALSE(setting_of(look, "cycle"));
+  for (const auto& [path, value] :
+       std::initializer_list<std::pair<const char*, Setting>>{{"cycle", 5.0},
+                                                              {"metallic", 9.0},
+                                                              {"steps", 2.6},
+                                                              {"interior.glow", rgb(0x010203)},
+                                                              {"lights[1].azimuth", 7.0},
+                                                              {"palette.2", rgb(0x040506)},
+                                                              {"/layers/1/mask/to", 0.25}}) {
+    EXPECT_TRUE(set_setting(look, path, value)) << path;
+  }
+  for (const char* path :
+       {"", "lights", "lights.2.gloss", "offset.x", "flat", "ground.color", "layers.0.mask.to"}) {
+    EXPECT_FALSE(set_setting(look, path, 1.0)) << path;
+  }
+  EXPECT_EQ(look, expected);
+  EXPECT_EQ(setting_of(look, "lights.1.azimuth"), Setting(7.0));
+
+  const Json two = Json::number(2);
+  const auto refused = [&](const char* path) {
+    return refusal([&] { read_setting(look, path, {two, "film"}); });
+  };
+  EXPECT_TRUE(mentions(refused("lights.0.azimut"), {"film", "azimuth"}));
+  EXPECT_TRUE(mentions(refused("lights.5.gloss"), {"list of 2"}));
+  EXPECT_TRUE(mentions(refused("metallic"), {"film", "1"}));
+  // Half of Oklab's lightness is an eighth of the light.
+  EXPECT_EQ(blend(Setting(rgb(0)), Setting(rgb(0xffffff)), 0.5), Setting(rgb(0x636363)));
 }
 
 TEST(Srgb, TheDitherKeepsTheMeanAndSixteenBitsAreExact) {
@@ -119,11 +164,22 @@ TEST(Srgb, TheDitherKeepsTheMeanAndSixteenBitsAreExact) {
 }
 
 TEST(Gradient, BlendsInTheSpaceAskedFor) {
-  const Palette palette = evenly_spaced({rgb(0x000000), rgb(0xffffff)});
+  const auto light = [](const std::string& blend, double place) {
+    const std::string look = R"({"palette": ["#000", "#fff"], "transfer": "linear", "cycle": 24, "blend": ")";
+    return linear_from_srgb(red(look + blend + "\"}", {.count = 24 * place}));
+  };
   // The lightness of a grey in OKLab is the cube root of its light.
-  EXPECT_NEAR(Gradient(palette, Blend::kOklab).at(0.25)[1], 0.125, 1e-5);
-  EXPECT_NEAR(Gradient(palette, Blend::kOklab).at(0.875)[1], 1.0 / 64, 1e-5);
-  EXPECT_NEAR(Gradient(palette, Blend::kCosine).at(1.0 / 6)[1], linear_from_srgb(0.25), 1e-5);
+  EXPECT_NEAR(light("oklab", 0.25), 0.125, 1e-5);
+  EXPECT_NEAR(light("oklab", 0.875), 1.0 / 64, 1e-5);
+  EXPECT_NEAR(light("cosine", 1.0 / 6), linear_from_srgb(0.25), 1e-5);
+}
+
+TEST(Gradient, StepsRoundThePlaceDown) {
+  for (int count = 0; count < 60; ++count) {
+    const std::string look = R"({"transfer": "linear", "cycle": 30, "steps": 10})";
+    ASSERT_NEAR(red(look, {.count = static_cast<double>(count)}), std::floor(count % 30 / 3.0) / 10, 1e-4)
+        << count;
+  }
 }
 
 TEST(Transfer, PlainCurvesFollowTheirFormulas) {
@@ -165,6 +221,128 @@ TEST(Transfer, FittedCurvesSpreadTheViewAlikeAtAnyCount) {
       EXPECT_NEAR(places[160], 0.1 + 0.5 / 4, 0.002);
     }
   }
+}
+
+TEST(Transfer, HugeCountsKeepTheirFractions) {
+  for (const std::int64_t count : {(std::int64_t{1} << 32) + 5, std::int64_t{999'999'999'999'003}}) {
+    const Point point = {.count = static_cast<double>(count), .fraction = 0.3F};
+    const double place = (static_cast<double>(count % 7) + 0.3) / 7;
+    EXPECT_NEAR(red(R"({"transfer": "linear", "cycle": 7})", point), place, 1e-4);
+    EXPECT_NEAR(red(R"({"repeats": 0, "offset": 0.5, "waves": [{"period": 7, "amplitude": 0.4}]})", point),
+                0.5 + 0.4 * std::sin(2 * std::numbers::pi * place), 1e-4);
+
+    // A view that spans one iteration.
+    std::vector<Point> view(200, point);
+    for (int k = 0; k < 200; ++k) view[k].fraction = static_cast<float>(k) / 200;
+    for (const std::string transfer : {"fit", "range", "linear", "root", "log"}) {
+      const std::vector<double> places = reds(R"({"repeats": 0.5, "transfer": ")" + transfer + "\"}", view);
+      EXPECT_EQ(std::ranges::adjacent_find(places, std::greater_equal()), places.end()) << transfer;
+      EXPECT_GT(places.back(), 0.1) << transfer;
+    }
+  }
+}
+
+TEST(ZoomFit, ACountHasOneColourInEveryView) {
+  for (const double start : {0.0, 9e14}) {
+    std::vector<ColorFit> views;
+    for (int depth = 0; depth < 8; ++depth) {
+      std::vector<Point> points(100);
+      for (int k = 0; k < 100; ++k) points[k].count = start + 40 * depth + k * k / 32.0;
+      views.push_back(fit_colors(samples_of(points), 360));
+    }
+    const ZoomFit zoom(views, views.back());
+    const Look look =
+        parse(R"({"palette": "gray", "repeats": 3, "offset": 0.2, "layers": [{"opacity": 0.5}]})");
+    const auto light = [&](const ColorFit& view, const ZoomFit* whole, double count) {
+      Colors colors;
+      resize(colors, 1);
+      Shader(look, view, 640, 360, whole).shade(samples_of({{.count = count}}), 0, 1, colors);
+      return srgb_from_linear(colors[0][0]);
+    };
+    for (const double count : {start + 30, start + 300}) {
+      for (const ColorFit& view : views)
+        EXPECT_NEAR(light(view, &zoom, count), light(views[0], &zoom, count), 0.004);
+    }
+    EXPECT_GT(std::abs(light(views[0], nullptr, start + 300) - light(views[5], nullptr, start + 300)), 0.05);
+    const double median = views.back().counts[32];
+    EXPECT_NEAR(light(views.back(), &zoom, median), light(views.back(), nullptr, median), 0.004);
+  }
+}
+
+TEST(Waves, AddUpOverTheirScalesAndDieAwayWhereTheyAreTooFine) {
+  const std::string look = R"({"repeats": 0, "offset": 0.5, "waves": [{"period": 2, "amplitude": 0.1,
+                               "phase": 0.125, "scales": 3, "ratio": 1000}]})";
+  std::mt19937 random(1);
+  for (int k = 0; k < 100; ++k) {
+    const double count = static_cast<double>(random() % 100'000'000) / 16;
+    const auto wave = [&](double period) {
+      return 0.1 * std::sin(2 * std::numbers::pi * (count / period + 0.125));
+    };
+    ASSERT_NEAR(red(look, {.count = count}), 0.5 + wave(2) + wave(2e3) + wave(2e6), 2e-5);
+    ASSERT_NEAR(red(look, {.count = count, .de_x = 0.5}), 0.5 + wave(2e3) + wave(2e6), 2e-5);
+  }
+}
+
+TEST(Layers, ModesFollowTheStandard) {
+  // 0.2 is below, with 0.8 above; and the other way round.
+  const std::initializer_list<std::tuple<std::string, double, double>> modes = {
+      {"normal", 0.8, 0.2},
+      {"multiply", 0.16, 0.16},
+      {"screen", 0.84, 0.84},
+      {"overlay", 0.32, 0.68},
+      {"add", 1, 1},
+      {"soft_light", 0.2 + 0.6 * 0.248, 0.8 - 0.6 * 0.16},
+      {"difference", 0.6, 0.6},
+      {"darken", 0.2, 0.2},
+      {"lighten", 0.8, 0.8},
+      {"color", 0.2, 0.8},
+      {"luminosity", 0.8, 0.2}};
+  const auto stacked = [](const std::string& below, const std::string& above, const std::string& mode) {
+    return red(R"({"palette": [")" + below + R"("], "layers": [{"opacity": 0.5, "palette": [")" + above +
+                   R"("], "mode": ")" + mode + "\"}]}",
+               {});
+  };
+  for (const auto& [mode, on_dark, on_light] : modes) {
+    EXPECT_NEAR(stacked("#333", "#ccc", mode), (0.2 + on_dark) / 2, 1e-4) << mode;
+    EXPECT_NEAR(stacked("#ccc", "#333", mode), (0.8 + on_light) / 2, 1e-4) << mode;
+  }
+  // Pure red has the luminosity 0.3.
+  EXPECT_NEAR(stacked("#333", "#f00", "color"), (0.2 + 0.2 / 0.3) / 2, 1e-4);
+}
+
+TEST(Layers, EachHasItsOwnSourceAndMask) {
+  const auto layer = [](const std::string& settings, Point point) {
+    return red(R"({"palette": ["#000"], "layers": [{"blend": "srgb",
+                   "palette": ["#000", {"at": 1, "color": "#fff"}], )" +
+                   settings + "}]}",
+               point);
+  };
+  EXPECT_NEAR(layer(R"("transfer": "root", "cycle": 40)", {.count = 100}), 0.25, 1e-4);
+  EXPECT_NEAR(layer(R"("source": "distance", "cycle": 8)", {.de_x = 90}), 0.75, 1e-4);
+  EXPECT_NEAR(layer(R"("source": "angle", "repeats": 2)", {.angle = 0.8}), 0.6, 1e-4);
+  EXPECT_NEAR(layer(R"("source": "normal")", {.de_x = -9, .de_y = 9}), 0.625, 1e-4);
+  EXPECT_NEAR(layer(R"("source": "stripes")", {.stripe = 0.6}), 0.75, 1e-4);
+  EXPECT_NEAR(layer(R"("source": "attractor", "offset": 0.1)", {.attractor = 0.3}), 0.4, 1e-4);
+  EXPECT_NEAR(layer(R"("source": "attractor", "offset": 0.1)", {.attractor = 0}), 0, 1e-4);
+  const std::string masked =
+      R"("repeats": 0, "offset": 0.8, "mask": {"transfer": "linear", "cycle": 1, "from": 300, "to": 100})";
+  EXPECT_NEAR(layer(masked, {.count = 50}), 0.8, 1e-4);
+  EXPECT_NEAR(layer(masked, {.count = 200}), 0.4, 1e-4);
+  EXPECT_NEAR(layer(masked, {.count = 350}), 0, 1e-4);
+  EXPECT_TRUE(extras_for(parse(R"({"layers": [{"mask": {"source": "stripes"}}]})")).stripe);
+}
+
+TEST(Fades, MixFinishedColoursInLinearLight) {
+  const Look from = parse(R"("gold")");
+  const Look to = parse(R"("silk")");
+  const Samples samples = samples_of({{.count = 3}, {.count = 70, .de_x = 0.3}, {.count = -1}});
+  const Colors both = shade(blend(from, to, 0.25), samples);
+  for (std::size_t k = 0; k < 3; ++k) {
+    EXPECT_NEAR(both[1][k], 0.75 * shade(from, samples)[1][k] + 0.25 * shade(to, samples)[1][k], 1e-6);
+  }
+  EXPECT_TRUE(extras_for(blend(from, to, 0.25)).stripe);
+  EXPECT_EQ(blend(from, to, 0), from);
+  EXPECT_EQ(blend(from, to, 1), to);
 }
 
 TEST(Fit, OpenSpaceHardlyCountsAsDetail) {
@@ -229,13 +407,51 @@ TEST(Effects, TheInteriorGlowsAtItsEdge) {
   EXPECT_NEAR(inside[1], 0.2, 1e-4);
 }
 
+TEST(Shader, TurningThePictureLeavesTheLightWhereItIs) {
+  const Look look = parse(R"({"name": "opal", "slopes": {"strength": 0.3}})");
+  const Samples right = samples_of({{.de_x = 5}});
+  Shader shader(look, fit_colors(right, 360), 640, 360);
+  shader.turn(90);
+  Colors turned;
+  resize(turned, 1);
+  shader.shade(right, 0, 1, turned);
+  const Colors up = shade(look, samples_of({{.de_x = 0, .de_y = -5}}));
+  for (std::size_t c = 0; c < 3; ++c) EXPECT_NEAR(turned[c][0], up[c][0], 1e-4);
+}
+
+TEST(Shader, EveryInstructionSetGivesTheSameColours) {
+  std::mt19937 random(2);
+  std::uniform_real_distribution<float> unit(0, 1);
+  std::vector<Point> points(601);
+  for (Point& point : points) {
+    const std::complex<float> normal = std::polar(std::exp2(20 * unit(random) - 12), 7 * unit(random));
+    point = {std::exp2(14 * unit(random)) - 3,
+             normal.real(),
+             normal.imag(),
+             unit(random),
+             unit(random),
+             unit(random),
+             unit(random)};
+  }
+  const Samples samples = samples_of(points);
+  for (const NamedLook& named : named_looks()) {
+    std::vector<std::uint8_t> first;
+    for_each_instruction_set([&] {
+      std::vector<std::uint8_t> bytes(3 * points.size());
+      to_srgb8(shade(named.look, samples), 0, static_cast<int>(points.size()), 3, bytes.data());
+      if (first.empty()) first = bytes;
+      for (std::size_t k = 0; k < bytes.size(); ++k) ASSERT_NEAR(bytes[k], first[k], 1) << named.name << k;
+    });
+  }
+}
+
 TEST(Shader, AnySampleGetsAColourInRange) {
   constexpr float kInfinity = std::numeric_limits<float>::infinity();
   const std::array<float, 7> odd = {0, -1, 1e-40F, 3e38F, kInfinity, -kInfinity, std::nanf("")};
   std::vector<Point> points;
   for (const double count : {-1.0, 0.0, 1e15}) {
     for (const float a : odd) {
-      for (const float b : odd) points.push_back({count, a, b, a, b, a});
+      for (const float b : odd) points.push_back({count, a, b, a, b, a, b});
     }
   }
   Samples samples = samples_of(points);

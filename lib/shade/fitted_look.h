@@ -1,0 +1,52 @@
+#pragma once
+
+#include <numbers>
+#include <optional>
+#include <vector>
+
+#include "look/look.h"
+#include "shade/fitted_ramp.h"
+#include "shade/gradient.h"
+#include "shade/view_fit.h"
+
+namespace fathom {
+
+constexpr double kRadiansPerDegree = std::numbers::pi / 180;
+
+struct Lamp {
+  std::array<float, 3> towards;  ///< x right, y down, z up to the viewer.
+  std::array<float, 3> halfway;
+  Linear diffuse;
+  Linear specular;
+  float gloss;
+};
+
+struct FittedLayer {
+  Gradient gradient;
+  FittedRamp ramp;
+  std::optional<FittedRamp> mask;
+};
+
+/// What the passes need besides a look itself, which must outlive this.
+struct FittedLook {
+  FittedLook(const Look& settings, const ViewFit& view);
+
+  /// For another view of the same size. It is much quicker than starting again.
+  void refit(const ViewFit& view);
+
+  const Look* look;
+  int width;
+  int height;
+  Density density;
+  Gradient gradient;
+  FittedRamp ramp;
+  std::vector<FittedLayer> layers;
+  std::vector<Lamp> lamps;
+  Linear ground;
+  Linear ink;
+  Linear interior;
+  Linear glow;
+  std::vector<FittedLook> fades;
+};
+
+}  // namespace fathom

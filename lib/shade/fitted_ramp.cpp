@@ -1,0 +1,124 @@
+#include "shade/fitted_ramp.h"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <limits>
+#include <numbers>
+
+#include "shade/passes.h"
+#include "shade/zoom_fit.h"
+
+namespace fathom {
+namespace {
+
+constexpr std::size_t kLast = ColorFit::kQuantiles - 1;
+constexpr double kInfinity = std::numeric_limits<double>::infinity();
+
+// Distance transfers stop here, as in Kalles Fraktaler.
+constexpr double kDistanceCap = 1024;
+
+// (t - origin) / period + offset.
+Line line_of(double period, double origin, double offset, bool wraps) {
+  const auto trips = [&](double t) { return (wraps ? std::fmod(t, period) : t) / period; };
+  return {trips(kHighUnit), 1 / period, (wraps ? offset - std::floor(offset) : offset) - trips(origin)};
+}
+
+bool is_tabulated(Transfer transfer) {
+  return transfer == Transfer::kFit || transfer == Transfer::kHistogram;
+}
+
+// A view that spans few iterations is mostly open space, where many colours look garish.
+double share_of_repeats(const ColorFit& fit) {
+  const double octaves = std::log2(1 + std::max(fit.detail_counts[kLast - 2] - fit.counts.front(), 0.0));
+  return std::clamp(octaves / 10, 0.42, 1.0);
+}
+
+}  // namespace
+
+bool goes_by_distance(Transfer transfer) {
+  return transfer == Transfer::kDistance || transfer == Transfer::kDistanceRoot ||
+         transfer == Transfer::kDistanceLog;
+}
+
+bool fits_counts(const Ramp& ramp) {
+  if (ramp.source != RampSource::kCount || goes_by_distance(ramp.transfer)) return false;
+  if (ramp.cycle) return is_tabulated(ramp.transfer) || ramp.transfer == Transfer::kRange;
+  return ramp.repeats != 0;
+}
+
+FittedRamp::FittedRamp(const Ramp& ramp, const Look& look, const ViewFit& view, Use use)
+    : source(ramp.source),
+      transfer(ramp.transfer),
+      wraps(use == Use::kPalette),
+      flat(look.flat),
+      most(kInfinity),
+      line(line_of(ramp.cycle.value_or(1 / ramp.repeats), 0, ramp.offset, wraps)) {
+  if (source == RampSource::kCount) fit_count(ramp, look, view);
+  if (source == RampSource::kDistance) fit_distance(ramp, view);
+  for (const Wave& wave : ramp.waves) add_sines(wave);
+}
+
+void FittedRamp::fit_count(const Ramp& ramp, const Look& look, const ViewFit& view) {
+  const ColorFit& fit = view.fit;
+  shift = look.count_offset;
+  if (goes_by_distance(transfer)) {
+    scale = look.distance_gain * view.width / kReferenceWidth;
+    most = kDistanceCap;
+  } else if (transfer == Transfer::kRange) {
+    shift = -fit.counts.front();
+    scale = 1 / std::max(fit.counts.back() - fit.counts.front(), ColorFit::kLeastSpan);
+    least = -kInfinity;
+  }
+
+  const double trips = ramp.cycle ? 1 / *ramp.cycle : ramp.repeats;
+  if (view.zoom != nullptr && fits_counts(ramp)) {
+    table = view.zoom->table(ramp, look.count_offset, fit, trips, wraps);
+  } else if (is_tabulated(transfer) && trips != 0) {
+    const bool eased = transfer == Transfer::kFit && !ramp.cycle;
+    table = fitted_table(transfer, fit, trips * (eased ? share_of_repeats(fit) : 1));
+  } else if (!ramp.cycle && trips != 0) {
+    span_view(ramp, fit);
+  }
+  if (!table.values.empty()) line = {.constant = line.constant};
+  if (is_tabulated(transfer)) transfer = Transfer::kLinear;
+}
+
+void FittedRamp::span_view(const Ramp& ramp, const ColorFit& fit) {
+  // Over a span this small, for its counts, every curve is straight, and only a line keeps its digits.
+  constexpr double kStraightSpan = 1e-6;
+  std::array ends = {fit.counts.front() + shift, fit.counts[kLast - 2] + shift};
+  if (goes_by_distance(transfer)) {
+    ends = {scale / std::exp2(fit.log2_distances.back()), scale / std::exp2(fit.log2_distances[2])};
+  } else if (transfer == Transfer::kRange) {
+    ends[1] *= scale;
+  } else if (ends[1] - ends[0] < kStraightSpan * ends[0] && ramp.waves.empty()) {
+    transfer = Transfer::kLinear;
+  }
+  for (double& end : ends) end = std::min(transferred(transfer, std::max(end, least)), most);
+  line = line_of(std::max(ends[1] - ends[0], 1e-12) / ramp.repeats, ends[0], ramp.offset, wraps);
+}
+
+void FittedRamp::fit_distance(const Ramp& ramp, const ViewFit& view) {
+  if (ramp.cycle) {
+    shift = -std::log2(view.height);
+    least = -kInfinity;
+  } else {
+    shift = -view.density.near;
+    scale = 1 / view.density.octaves_from(view.density.near);
+    most = 1;
+  }
+}
+
+void FittedRamp::add_sines(const Wave& wave) {
+  // The smooth count rises by 1 / ln 2 over the distance estimate.
+  const bool fades = wave.antialias && source == RampSource::kCount && transfer == Transfer::kLinear;
+  double period = wave.period;
+  for (int k = 0; k < wave.scales; ++k, period *= wave.ratio) {
+    const double pixels = fades ? std::min(period * std::numbers::ln2, 1e18) : 0;
+    sines.push_back({line_of(period, 0, wave.phase, true), static_cast<float>(wave.amplitude),
+                     static_cast<float>(wave.steps), static_cast<float>(pixels)});
+  }
+}
+
+}  // namespace fathom

@@ -1,0 +1,66 @@
+#pragma once
+
+#include <vector>
+
+#include "look/look.h"
+#include "shade/octave_table.h"
+#include "shade/view_fit.h"
+
+namespace fathom {
+
+/// Kalles Fraktaler scales slopes and distances to an image this wide.
+constexpr double kReferenceWidth = 640;
+
+/// A double cannot hold a count of 1e15 with its fraction, so a ramp's value t is high * kHighUnit + low,
+/// with a whole `high`.
+constexpr double kHighUnit = 0x1p26;
+
+/// per_high * high + per_low * low + constant.
+struct Line {
+  double per_high = 0;
+  double per_low = 0;
+  double constant = 0;
+};
+
+struct Sine {
+  Line turns;
+  float amplitude = 0;
+  float steps = 0;
+  float pixels_per_distance = 0;  ///< Its length on the screen, over the distance estimate; 0 not to care.
+};
+
+/// A ramp made ready for one view. Its place is line(t) + table(count) + the sines.
+struct FittedRamp {
+  /// A palette does not tell whole trips apart, so for one they are dropped, which keeps the rest exact.
+  enum class Use { kPalette, kMask };
+
+  FittedRamp(const Ramp& ramp, const Look& look, const ViewFit& view, Use use);
+
+  RampSource source;
+  Transfer transfer;
+  bool wraps;
+  bool flat;
+  /// t starts as the count, or as log2 of the distance, plus `shift`. Where `scale` is set, it multiplies
+  /// that; a distance transfer divides it by the distance.
+  double shift = 0;
+  double scale = 1;
+  double least = 0;  ///< The bounds of t.
+  double most = 0;
+
+  Line line;
+  OctaveTable table;
+  std::vector<Sine> sines;
+
+ private:
+  void fit_count(const Ramp& ramp, const Look& look, const ViewFit& view);
+  void fit_distance(const Ramp& ramp, const ViewFit& view);
+  void span_view(const Ramp& ramp, const ColorFit& fit);
+  void add_sines(const Wave& wave);
+};
+
+bool goes_by_distance(Transfer transfer);
+
+/// Whether the ramp colours by counts in a way that depends on the view.
+bool fits_counts(const Ramp& ramp);
+
+}  // namespace fathom

@@ -1,0 +1,135 @@
+#include "shade/passes.h"
+
+#include "simd/targets.h"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "shade/passes.cpp"
+#include <hwy/foreach_target.h>
+// After foreach_target.h.
+#include "shade/lighting-inl.h"
+#include "shade/surface-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace fathom::HWY_NAMESPACE {
+namespace shading {
+
+void shade_run(const FittedLook& fitted, const Run& run, Planes& color) {
+  const Look& look = *fitted.look;
+  Plane matt;
+  pick_colors(fitted, run, color);
+  if (!look.layers.empty()) stack_layers(fitted, run, color);
+  lay_ground(fitted, run, color, matt);
+  if (look.stripes != 0 || look.binary != 0) draw_patterns(look, run, color);
+  if (!look.lights.empty()) light(fitted, run, matt, color);
+  if (look.filaments.strength > 0) draw_filaments(fitted, run, color);
+  if (!look.lights.empty()) roll_off_highlights(run, color);
+  if (look.slopes.strength > 0) shade_slopes(look.slopes, fitted.width, run, color);
+  if (run.has_interior) fill_interior(fitted, run, color);
+
+  for (std::size_t fade = 0; fade < fitted.fades.size(); ++fade) {
+    Planes other;
+    shade_run(fitted.fades[fade], run, other);
+    const Floats amount = look.fades[fade].amount;
+    for (const std::size_t k : run.vectors()) color.set(k, mix(color[k], other[k], amount));
+  }
+}
+
+// An 8x8 Bayer matrix, in levels. It stops short of 0 and 1 so that a colour that is exactly a byte stays
+// that byte.
+constexpr float dither(int x, int y) {
+  int rank = 0;
+  for (int bit = 0; bit < 3; ++bit) rank = rank << 2 | ((x ^ y) >> bit & 1) << 1 | (y >> bit & 1);
+  return (18 + 3.5F * static_cast<float>(rank)) / 256;
+}
+
+HWY_INLINE auto to_bytes(Floats linear, Floats noise) {
+  const Floats level = mul_add(encode_srgb(saturate(linear)), 255, noise);
+  return hn::DemoteTo(hn::Rebind<std::uint8_t, FloatTag>(), hn::ConvertTo(kInts, level.v));
+}
+
+}  // namespace shading
+
+void shade_all(const FittedLook& look, std::complex<float> turn, const Samples& samples, std::size_t first,
+               std::size_t size, Colors& colors) {
+  shading::Run run;
+  shading::Planes color;
+  for (std::size_t done = 0; done < size; done += run.size) {
+    run.load(samples, first + done, size - done, turn);
+    shading::shade_run(look, run, color);
+    color.r.copy_to(&colors[0][run.first], run.size);
+    color.g.copy_to(&colors[1][run.first], run.size);
+    color.b.copy_to(&colors[2][run.first], run.size);
+  }
+}
+
+void place_all(const FittedRamp& ramp, const Samples& samples, std::vector<float>& places) {
+  shading::Run run;
+  shading::Plane place;
+  for (std::size_t done = 0; done < places.size(); done += run.size) {
+    run.load(samples, done, places.size() - done, 1);
+    shading::find_places(ramp, run, place);
+    place.copy_to(&places[done], run.size);
+  }
+}
+
+double transfer_one(Transfer transfer, double x) {
+  return shading::hn::GetLane(shading::apply_transfer(transfer, shading::hn::Set(shading::kDoubles, x)));
+}
+
+void encode_row(const Colors& colors, std::size_t first, std::size_t width, int y, std::uint8_t* out) {
+  using shading::kLanes;
+  using shading::kRunSize;
+  constexpr std::size_t kPeriod = std::max<std::size_t>(kLanes, 8);
+  shading::Plane noise;
+  for (std::size_t x = 0; x < kPeriod; ++x) noise.values[x] = shading::dither(static_cast<int>(x), y);
+  shading::Planes color;
+  std::array<std::uint8_t, 3 * kRunSize> bytes;
+  for (std::size_t done = 0; done < width; done += kRunSize) {
+    const std::size_t size = std::min(kRunSize, width - done);
+    color.r.copy_from(colors[0], first + done, size);
+    color.g.copy_from(colors[1], first + done, size);
+    color.b.copy_from(colors[2], first + done, size);
+    for (std::size_t k = 0; k < size; k += kLanes) {
+      const shading::Floats extra = noise[k % kPeriod];
+      shading::hn::StoreInterleaved3(shading::to_bytes(color.r[k], extra),
+                                     shading::to_bytes(color.g[k], extra),
+                                     shading::to_bytes(color.b[k], extra),
+                                     shading::hn::Rebind<std::uint8_t, shading::FloatTag>(), &bytes[3 * k]);
+    }
+    std::memcpy(out + 3 * done, bytes.data(), 3 * size);
+  }
+}
+
+}  // namespace fathom::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+#include "simd/flush_subnormals.h"
+
+namespace fathom {
+
+HWY_EXPORT(shade_all);
+HWY_EXPORT(place_all);
+HWY_EXPORT(transfer_one);
+HWY_EXPORT(encode_row);
+
+void shade_samples(const FittedLook& look, std::complex<float> turn, const Samples& samples,
+                   std::size_t first, std::size_t size, Colors& colors) {
+  [[maybe_unused]] const FlushSubnormals flush;
+  HWY_DYNAMIC_DISPATCH(shade_all)(look, turn, samples, first, size, colors);
+}
+
+std::vector<float> places_on(const FittedRamp& ramp, const Samples& samples) {
+  std::vector<float> places(samples.count.size());
+  HWY_DYNAMIC_DISPATCH(place_all)(ramp, samples, places);
+  return places;
+}
+
+double transferred(Transfer transfer, double x) { return HWY_DYNAMIC_DISPATCH(transfer_one)(transfer, x); }
+
+void to_srgb8(const Colors& colors, std::size_t first, int width, int y, std::uint8_t* out) {
+  HWY_DYNAMIC_DISPATCH(encode_row)(colors, first, width, y, out);
+}
+
+}  // namespace fathom
+#endif

@@ -1,0 +1,164 @@
+// Samples on their way to colours, few enough to stay in the cache. Each effect is one pass over a run.
+#if defined(FATHOM_SHADE_RUN_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef FATHOM_SHADE_RUN_INL_H
+#undef FATHOM_SHADE_RUN_INL_H
+#else
+#define FATHOM_SHADE_RUN_INL_H
+#endif
+
+#include <algorithm>
+#include <array>
+#include <complex>
+#include <cstring>
+
+#include "fathom/samples.h"
+#include "shade/floats-inl.h"
+#include "shade/usable.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace fathom::HWY_NAMESPACE::shading {
+
+constexpr std::size_t kRunSize = 256;
+
+using DoubleTag = hn::ScalableTag<double>;
+using Doubles = hn::Vec<DoubleTag>;
+constexpr DoubleTag kDoubles;
+constexpr std::size_t kDoubleLanes = hn::MaxLanes(kDoubles);
+
+/// Copies `size` values from index `first`, and pads them to whole vectors. An empty array reads as zeros.
+template <typename Value>
+HWY_INLINE void copy_padded(const std::vector<Value>& from, std::size_t first, std::size_t size, Value* to) {
+  if (from.empty()) {
+    std::fill_n(to, kRunSize, 0);
+    return;
+  }
+  std::memcpy(to, &from[first], size * sizeof(Value));
+  std::fill(to + size, to + hwy::RoundUpTo(size, kLanes), 0);
+}
+
+/// A float for each sample. An index is that of a vector's first lane.
+struct Plane {
+  HWY_INLINE Floats operator[](std::size_t k) const { return hn::Load(kFloats, &values[k]); }
+  HWY_INLINE void set(std::size_t k, Floats x) { hn::Store(x.v, kFloats, &values[k]); }
+
+  HWY_INLINE Doubles wide(std::size_t k) const {
+    return hn::PromoteTo(kDoubles, hn::Load(hn::Rebind<float, DoubleTag>(), &values[k]));
+  }
+  HWY_INLINE void set_wide(std::size_t k, Doubles x) {
+    const hn::Rebind<float, DoubleTag> narrow;
+    hn::Store(hn::DemoteTo(narrow, x), narrow, &values[k]);
+  }
+
+  void copy_from(const std::vector<float>& from, std::size_t first, std::size_t size) {
+    copy_padded(from, first, size, values.data());
+  }
+  void copy_to(float* to, std::size_t size) const { std::memcpy(to, values.data(), size * sizeof(float)); }
+
+  HWY_ALIGN std::array<float, kRunSize> values;
+};
+
+struct WidePlane {
+  HWY_INLINE Doubles operator[](std::size_t k) const { return hn::Load(kDoubles, &values[k]); }
+  HWY_INLINE void set(std::size_t k, Doubles x) { hn::Store(x, kDoubles, &values[k]); }
+
+  void copy_from(const std::vector<std::int64_t>& from, std::size_t first, std::size_t size) {
+    HWY_ALIGN std::array<std::int64_t, kRunSize> whole;
+    copy_padded(from, first, size, whole.data());
+    for (std::size_t k = 0; k < hwy::RoundUpTo(size, kLanes); k += kDoubleLanes) {
+      set(k, hn::ConvertTo(kDoubles, hn::Load(hn::RebindToSigned<DoubleTag>(), &whole[k])));
+    }
+  }
+
+  HWY_ALIGN std::array<double, kRunSize> values;
+};
+
+struct Planes {
+  HWY_INLINE Rgb operator[](std::size_t k) const { return {r[k], g[k], b[k]}; }
+  HWY_INLINE void set(std::size_t k, Rgb color) {
+    r.set(k, color.r);
+    g.set(k, color.g);
+    b.set(k, color.b);
+  }
+
+  Plane r;
+  Plane g;
+  Plane b;
+};
+
+/// The indices below a bound that are multiples of kStride, for a loop.
+template <std::size_t kStride>
+struct Strides {
+  HWY_INLINE Strides begin() const { return {0}; }
+  HWY_INLINE Strides end() const { return *this; }
+  HWY_INLINE bool operator!=(Strides other) const { return index < other.index; }
+  HWY_INLINE void operator++() { index += kStride; }
+  HWY_INLINE std::size_t operator*() const { return index; }
+
+  std::size_t index;
+};
+
+struct Run {
+  /// Takes up as many of `wanted` samples from index `start` as fit, with their normals times `turn`.
+  void load(const Samples& from, std::size_t start, std::size_t wanted, std::complex<float> turn) {
+    constexpr double kClearDistance = 0.6;
+    constexpr double kStripeGain = 5;
+    samples = &from;
+    first = start;
+    size = std::min(wanted, kRunSize);
+    count.copy_from(from.count, first, size);
+    fraction.copy_from(from.fraction, first, size);
+    normal_x.copy_from(from.de_x, first, size);
+    normal_y.copy_from(from.de_y, first, size);
+    stripe.copy_from(from.stripe, first, size);
+    Doubles lowest = count[0];
+    for (const std::size_t k : wide_vectors()) lowest = hn::Min(lowest, count[k]);
+    has_interior = !hn::AllFalse(kDoubles, hn::Lt(lowest, hn::Zero(kDoubles)));
+
+    const Floats cosine = turn.real();
+    const Floats sine = turn.imag();
+    const Floats stripe_gain = from.stripe.empty() ? 0 : kStripeGain;
+    for (const std::size_t k : vectors()) {
+      fraction.set(k, at_most(at_least(fraction[k], -kMaxFraction), kMaxFraction));
+      const Floats square = mul_add(normal_x[k], normal_x[k], normal_y[k] * normal_y[k]);
+      const Floats length = sqrt(at_most(at_least(square, 1 / kMaxSquareDistance), kMaxSquareDistance));
+      const Floats inverse = 1 / length;
+      const Floats x = at_most(at_least(normal_x[k] * inverse, -1), 1);
+      const Floats y = at_most(at_least(normal_y[k] * inverse, -1), 1);
+      normal_x.set(k, x * cosine - y * sine);
+      normal_y.set(k, x * sine + y * cosine);
+      distance.set(k, length);
+      log2_distance.set(k, log2(length));
+      const Floats blur = 1 - at_most(length * (1 / kClearDistance), 1);
+      clarity.set(k, 1 - blur * blur);
+      stripe.set(k, (saturate(stripe[k]) - 0.5) * stripe_gain * at_most(length * (0.25 / kClearDistance), 1));
+    }
+  }
+
+  /// An array that few looks read, brought into [0, 1].
+  void load_unit(std::vector<float> Samples::*array, Plane& out) const {
+    out.copy_from(samples->*array, first, size);
+    for (const std::size_t k : vectors()) out.set(k, saturate(out[k]));
+  }
+
+  HWY_INLINE Strides<kLanes> vectors() const { return {size}; }
+  HWY_INLINE Strides<kDoubleLanes> wide_vectors() const { return {hwy::RoundUpTo(size, kLanes)}; }
+
+  WidePlane count;
+  Plane fraction;
+  Plane distance;
+  Plane log2_distance;
+  Plane normal_x;
+  Plane normal_y;  ///< Down.
+  /// Falls from 1 to 0 as detail gets finer than a pixel. What turns to noise there is faded out by it.
+  Plane clarity;
+  Plane stripe;  ///< From about -1 to 1, already faded; 0 if the samples have none.
+  const Samples* samples;
+  std::size_t first;
+  std::size_t size;
+  bool has_interior;
+};
+
+}  // namespace fathom::HWY_NAMESPACE::shading
+HWY_AFTER_NAMESPACE();
+
+#endif

@@ -1,0 +1,20 @@
+#include "shade/view_fit.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace fathom {
+
+Density::Density(const ColorFit& fit) {
+  const auto quantile = [&](double share) {
+    return static_cast<float>(fit.log2_distances[std::lround(share * (ColorFit::kQuantiles - 1))]);
+  };
+  for (const double log2_distance : fit.log2_distances) {
+    share_near += std::clamp(static_cast<float>(-log2_distance / 2), 0.0F, 1.0F) / ColorFit::kQuantiles;
+  }
+  nearest = std::min(quantile(0.05), -8.0F);
+  near = std::min(quantile(0.25), -1.0F);
+  far = quantile(0.85);
+}
+
+}  // namespace fathom
