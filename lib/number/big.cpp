@@ -57,4 +57,17 @@ std::string BigFloat::to_decimal(std::size_t digits) const {
   return text;
 }
 
+void BigFloat::transfer(Archive& archive) {
+  std::int64_t precision = bits();
+  archive.values(precision);
+  constexpr std::int64_t kMostBits = std::int64_t{1} << 32;
+  if (precision < MPFR_PREC_MIN || precision > kMostBits) throw InputError("a stored number is damaged");
+  const std::size_t size = mpfr_custom_get_size(precision);
+  if (precision != bits()) mpfr_set_prec(*this, precision);
+  archive.values(value_._mpfr_sign, value_._mpfr_exp);
+  // Zero leaves its limbs as they were.
+  if (mpfr_regular_p(*this) != 0)
+    archive.bytes({static_cast<std::byte*>(mpfr_custom_get_significand(*this)), size});
+}
+
 }  // namespace fathom

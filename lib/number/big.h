@@ -10,6 +10,7 @@
 // After cstdint, which makes it declare its functions of 64-bit integers.
 #include <mpfr.h>
 
+#include "base/archive.h"
 #include "fathom/location.h"
 #include "number/hdr.h"
 
@@ -39,6 +40,8 @@ class BigFloat {
   /// Scientific notation with that many significant digits, whatever the locale.
   std::string to_decimal(std::size_t digits) const;
 
+  void transfer(Archive& archive);
+
  private:
   __mpfr_struct value_;
 };
@@ -59,6 +62,10 @@ struct BigComplex {
     im.add(offset.im());
   }
   HdrPoint to_hdr() const { return {re.to_hdr(), im.to_hdr()}; }
+  void transfer(Archive& archive) {
+    re.transfer(archive);
+    im.transfer(archive);
+  }
 };
 
 }  // namespace fathom

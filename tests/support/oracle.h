@@ -2,6 +2,7 @@
 // interface written out, and distances by finite differences.
 #pragma once
 
+#include <boost/multiprecision/mpfr.hpp>
 #include <cmath>
 #include <numbers>
 
