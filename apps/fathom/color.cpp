@@ -43,6 +43,7 @@ Command color_command() {
           .options = {images_option(),
                       look_option(),
                       depth_option(),
+                      quality_option(),
                       channels_option(),
                       exr_compression_option(),
                       {"--samples", "1", "A raw file holds one sample a pixel"},

@@ -9,10 +9,11 @@ namespace fathom::cli {
 /// -o, any number of times.
 Option images_option();
 Option depth_option();
+Option quality_option();
 Option channels_option();
 Option uniform_samples_option();
 
-/// From --exr-compression, --depth and --channels.
+/// From --exr-compression, --depth, --quality and --channels.
 OutputOptions output_options(const Arguments& arguments);
 
 }  // namespace fathom::cli

@@ -18,7 +18,7 @@ Command merge_command() {
   return {.name = "merge",
           .summary = "Join the shards of one image",
           .inputs = "PART.exr...",
-          .options = {images_option(), depth_option(), exr_compression_option()},
+          .options = {images_option(), depth_option(), quality_option(), exr_compression_option()},
           .examples = {"fathom merge part-*.exr -o poster.png"},
           .run = merge};
 }

@@ -27,11 +27,12 @@ int render(const Arguments& arguments, Monitor& monitor) {
   }
   StatsFile stats(arguments, monitor);
   Outputs outputs(arguments.all("--output"), writing, arguments.inputs, monitor);
+  outputs.check_size(location.width, location.height);
 
   tracing.extras = extras_for(location, outputs);
   const TimedFrame timed(arguments, location, tracing, clock, monitor);
   write_picture(timed.frame(), location, painting, outputs, monitor);
-  warn_of_undecided(timed.frame(), location, monitor);
+  advise_on_still(timed.frame(), location, monitor);
   stats.write(timed.stats(static_cast<double>(location.width) * rows_in(shard, location.height)));
   return kExitDone;
 }
@@ -40,11 +41,11 @@ int render(const Arguments& arguments, Monitor& monitor) {
 
 Command render_command() {
   return {.name = "render",
-          .summary = "Render one image, as a lit PNG or as raw EXR",
+          .summary = "Render one image, as a lit PNG or JPEG, or as raw EXR",
           .inputs = "LOCATION...",
           .options = join({{images_option()},
                            location_options(),
-                           {uniform_samples_option(), depth_option(), channels_option()},
+                           {uniform_samples_option(), depth_option(), quality_option(), channels_option()},
                            accuracy_options(),
                            batch_options("Render part K of N of the rows, for `fathom merge`")}),
           .examples = {"fathom render examples/flake.json -o flake.png",

@@ -5,8 +5,10 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <numbers>
 #include <utility>
 
+#include "foreign/kfr_waves.h"
 #include "foreign/look_values.h"
 #include "location/values.h"
 #include "look/look_json.h"
@@ -14,8 +16,6 @@
 
 namespace fathom {
 namespace {
-
-constexpr int kTableSize = 1024;
 
 /// By ColorMethod.
 constexpr std::array kTransfers = {Transfer::kLinear,       Transfer::kRoot,        Transfer::kCubeRoot,
@@ -26,7 +26,7 @@ constexpr int kDistanceOrCountMethod = 6;
 constexpr int kAnalyticDifferences = 7;
 
 /// The cycle when IterDiv is 1.
-double unit_cycle(Transfer transfer) { return transfer == Transfer::kRange ? 1 : kTableSize; }
+double unit_cycle(Transfer transfer) { return transfer == Transfer::kRange ? 1 : kKfTableSize; }
 
 /// It stores blue first.
 std::vector<Color> read_bgr(const Field& field) {
@@ -36,6 +36,51 @@ std::vector<Color> read_bgr(const Field& field) {
 }
 
 std::string bgr(Color color) { return fmt::format("{},{},{},", color.b, color.g, color.r); }
+
+/// The smooth count's slope, times the distance estimate.
+double count_slope(const Field& root) {
+  return 1 / std::log(std::clamp(number_or(root, "Power", 2), 2.0, 1e6));
+}
+
+/// How many times the analytic value its finite differences give, by `Differences`.
+double difference_gain(int differences, double slope) {
+  constexpr double kGain = 2 * std::numbers::sqrt2;
+  if (differences == kAnalyticDifferences) return 1;
+  // The first sums the slopes in four directions, so this is its mean; the last is a Laplacian's root.
+  if (differences == 0) return kGain * slope * 4 / std::numbers::pi;
+  return kGain * (differences == 6 ? std::sqrt(slope / std::numbers::ln2) : slope);
+}
+
+/// The `Differences` that come nearest to a look.
+int differences_for(const Look& look, double slope) {
+  int best = kAnalyticDifferences;
+  const auto error = [&](int each) { return std::abs(difference_gain(each, slope) - look.distance_gain); };
+  for (const int each : {3, 0, 6}) best = error(each) < error(best) ? each : best;
+  return best;
+}
+
+void read_differences(const Field& root, Look& look) {
+  const auto field = root.find("Differences");
+  const int differences = field ? static_cast<int>(field->integer(0, kAnalyticDifferences)) : 0;
+  if (differences == kAnalyticDifferences) return;
+  const bool sloped = look.slopes.strength != 0;
+  if (sloped || goes_by_distance(look.transfer))
+    look.distance_gain = difference_gain(differences, count_slope(root));
+  if (sloped) look.slopes.depth *= count_slope(root);
+}
+
+void read_waves(const Field& root, Look& look) {
+  const auto waves = root.find("MultiColors");
+  const bool blends = changed(root, "BlendMC", 0).has_value();
+  if (!changed(root, "MultiColor", 0) || !waves) return;
+  look.layers = kf_wave_layers(*waves, look);
+  if (!blends) return;
+  look.layers.push_back({.ramp = ramp_of(look),
+                         .palette = look.palette,
+                         .blend = look.blend,
+                         .steps = look.steps,
+                         .opacity = 0.5});
+}
 
 Look read_look(const Field& root) {
   Look look;
@@ -47,7 +92,7 @@ Look read_look(const Field& root) {
   const auto divisor = changed(root, "IterDiv", 0);
   look.cycle = unit_cycle(look.transfer) * (divisor ? read_cycle(*divisor) : 1);
   const double offset = number_or(root, "ColorOffset", 0);
-  look.offset = offset >= 0 && offset < kTableSize ? std::floor(offset) / kTableSize : 0;
+  look.offset = offset >= 0 && offset < kKfTableSize ? std::floor(offset) / kKfTableSize : 0;
   look.flat = changed(root, "Flat", 0).has_value();
   if (const auto phase = root.find("ColorPhaseStrength")) look.angle_hue = phase->number(-1e4, 1e4) / 100;
   if (const auto interior = root.find("InteriorColor")) look.interior.color = read_bgr(*interior)[0];
@@ -56,6 +101,9 @@ Look read_look(const Field& root) {
     look.slopes.depth = std::clamp(number_or(root, "SlopePower", look.slopes.depth), 0.0, 1e6);
     look.slopes.angle = std::fmod(number_or(root, "SlopeAngle", look.slopes.angle), 360);
   }
+  if (number_or(root, "Smooth", 1) == 0) look.steps = kKfTableSize;
+  read_differences(root, look);
+  read_waves(root, look);
   return look;
 }
 
@@ -77,9 +125,10 @@ Color color_at(const Palette& palette, double at) {
 std::string palette_text(const Palette& palette) {
   std::vector<Color> colors;
   for (const Stop& stop : palette) colors.push_back(stop.color);
-  if (palette != evenly_spaced(colors) || colors.size() > kTableSize) {
-    colors.resize(kTableSize);
-    for (int i = 0; i < kTableSize; ++i) colors[i] = color_at(palette, static_cast<double>(i) / kTableSize);
+  if (palette != evenly_spaced(colors) || colors.size() > kKfTableSize) {
+    colors.resize(kKfTableSize);
+    for (int i = 0; i < kKfTableSize; ++i)
+      colors[i] = color_at(palette, static_cast<double>(i) / kKfTableSize);
   }
   std::string text;
   for (const Color color : colors) text += bgr(color);
@@ -92,9 +141,16 @@ void merge_kf_colors(const Field& root, Draft& draft, Monitor& monitor) {
   const auto colors = root.find("Colors");
   if (!colors || colors->string().empty()) return;
   draft.set_look(read_look(root));
-  for (const char* key : {"MultiColor", "TextureEnabled", "UseOpenGL"}) {
+  for (const char* key : {"TextureEnabled", "UseOpenGL"}) {
     if (const auto field = changed(root, key, 0))
       monitor.warn(field->describe("this colouring is not supported; using the palette alone"));
+  }
+  const Look& look = *draft.location.look;
+  if (look.layers.empty() && changed(root, "MultiColor", 0)) {
+    monitor.warn(root.at("MultiColor").describe("there are no MultiColors; using the palette alone"));
+  }
+  if (!look.layers.empty() && look.angle_hue != 0 && changed(root, "BlendMC", 0)) {
+    monitor.warn(root.at("ColorPhaseStrength").describe("not supported together with BlendMC"));
   }
   if (number_or(root, "ColorMethod", 0) == kDistanceOrCountMethod) {
     monitor.warn(root.at("ColorMethod")
@@ -117,13 +173,16 @@ void add_kf_colors(const Look& look, Json& keys, const Losses& losses) {
   const auto range = std::find(kTransfers.rbegin(), kTransfers.rend(), Transfer::kRange);
   keys.add("ColorMethod", Json::integer(kTransfers.rend() - (has_method ? method : range) - 1));
   keys.add("IterDiv", Json::number(has_method ? *look.cycle / unit_cycle(look.transfer) : 1));
-  keys.add("ColorOffset", Json::integer(std::lround(wrapped(look.offset) * kTableSize) % kTableSize));
+  keys.add("ColorOffset", Json::integer(std::lround(wrapped(look.offset) * kKfTableSize) % kKfTableSize));
   keys.add("ColorPhaseStrength", Json::number(100 * look.angle_hue));
-  keys.add("Differences", Json::integer(kAnalyticDifferences));
-  keys.add("Smooth", Json::integer(1));
+  const double slope = count_slope(Field(keys, "look"));
+  const int differences = differences_for(look, slope);
+  keys.add("Differences", Json::integer(differences));
+  keys.add("Smooth", Json::integer(look.steps == 0 ? 1 : 0));
   keys.add("Flat", Json::integer(look.flat ? 1 : 0));
   keys.add("Slopes", Json::integer(look.slopes.strength != 0 ? 1 : 0));
-  keys.add("SlopePower", Json::integer(std::lround(look.slopes.depth)));
+  keys.add("SlopePower",
+           Json::integer(std::lround(look.slopes.depth / (differences == kAnalyticDifferences ? 1 : slope))));
   keys.add("SlopeRatio", Json::integer(std::lround(100 * look.slopes.strength)));
   keys.add("SlopeAngle", Json::integer(std::lround(look.slopes.angle)));
 

@@ -4,7 +4,7 @@
 #include <array>
 
 #include "base/limits.h"
-#include "foreign/look_values.h"
+#include "foreign/rust_fractal_look.h"
 #include "location/transform.h"
 #include "location/values.h"
 
@@ -12,7 +12,6 @@ namespace fathom {
 namespace {
 
 constexpr std::int64_t kDefaultIterations = 1000;
-constexpr double kDefaultPaletteSpan = 100;
 
 void start_whole_view(Draft& draft) {
   draft.start_view();
@@ -21,19 +20,6 @@ void start_whole_view(Draft& draft) {
   // Its imaginary axis points down.
   draft.location.transform.matrix = flip_screen(Transform{}.matrix);
   if (!draft.has_iterations) draft.location.iterations = kDefaultIterations;
-}
-
-Look read_look(const Field& root, const Field& palette) {
-  std::vector<std::string_view> bytes;
-  for (const Field& item : palette.items(0, limits::kValues)) bytes.emplace_back(item.json().text);
-  Look look;
-  look.palette = evenly_spaced(read_colors(bytes, palette));
-  look.blend = Blend::kSrgb;
-  look.transfer = Transfer::kLinear;
-  const auto span = root.find("palette_iteration_span");
-  look.cycle = span ? read_cycle(*span) : kDefaultPaletteSpan;
-  look.offset = wrapped(number_or(root, "palette_offset", 0));
-  return look;
 }
 
 }  // namespace
@@ -54,7 +40,7 @@ void merge_rust_fractal(const Field& root, Draft& draft, Monitor& monitor) {
   if (const auto rotate = root.find("rotate")) location.transform.rotate = -read_degrees(*rotate);
   if (const auto width = root.find("image_width")) draft.set_size(read_image_side(*width), location.height);
   if (const auto height = root.find("image_height")) draft.set_size(location.width, read_image_side(*height));
-  if (const auto palette = root.find("palette")) draft.set_look(read_look(root, *palette));
+  merge_rust_fractal_colors(root, draft, monitor);
 
   constexpr std::string_view kUnused = "ignored, as by rust-fractal, which always iterates z^2 + c";
   if (const auto type = root.find("fractal_type"); type && !type->is_name("mandelbrot"))

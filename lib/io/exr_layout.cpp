@@ -15,7 +15,7 @@ struct Word {
   ExrChannels channels;
 };
 
-constexpr std::array<Word, 9> kWords = {{
+constexpr std::array<Word, 10> kWords = {{
     {"raw", kRawChannels},
     {"n", kCountChannel},
     {"nf", kFractionChannel},
@@ -25,6 +25,7 @@ constexpr std::array<Word, 9> kWords = {{
     {"stripe", kStripeChannel},
     {"interior", kInteriorChannel},
     {"period", kPeriodChannel},
+    {"attractor", kAttractorChannel},
 }};
 
 }  // namespace

@@ -24,6 +24,7 @@ enum ExrChannels : unsigned {
   kStripeChannel = 1U << 5,
   kInteriorChannel = 1U << 6,
   kPeriodChannel = 1U << 7,
+  kAttractorChannel = 1U << 8,
   /// The layout of Kalles Fraktaler and Fraktaler 3.
   kRawChannels = kCountChannel | kFractionChannel | kAngleChannel | kDistanceChannels,
 };
@@ -47,13 +48,14 @@ struct FloatChannel {
   std::vector<float> Samples::*plane;
 };
 
-constexpr std::array<FloatChannel, 6> kFloatChannels = {{
+constexpr std::array<FloatChannel, 7> kFloatChannels = {{
     {"NF", kFractionChannel, &Samples::fraction},
     {"T", kAngleChannel, &Samples::angle},
     {"DEX", kDistanceChannels, &Samples::de_x},
     {"DEY", kDistanceChannels, &Samples::de_y},
     {"STRIPE", kStripeChannel, &Samples::stripe},
     {"IDE", kInteriorChannel, &Samples::interior_distance},
+    {"ATTRACTOR", kAttractorChannel, &Samples::attractor},
 }};
 constexpr std::array<const char*, 3> kRgbNames = {"R", "G", "B"};
 constexpr const char* kPeriodName = "PERIOD";

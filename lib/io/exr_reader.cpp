@@ -152,7 +152,8 @@ void ExrReader::open() {
   info_ = {ImageFormat::kExr, span.x + 1, span.y + 1, {}};
   for (auto entry = header.begin(); entry != header.end(); ++entry) {
     if (const auto* text = dynamic_cast<const Imf::StringAttribute*>(&entry.attribute())) {
-      info_.text.emplace(entry.name(), text->value());
+      const std::string& padded = text->value();
+      info_.text.emplace(entry.name(), padded.substr(0, padded.find_last_not_of(' ') + 1));
     }
   }
   channels_ = channels_in(header.channels());

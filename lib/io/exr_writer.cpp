@@ -65,6 +65,15 @@ Sources sources_for(const ExrSettings& settings) {
   return sources;
 }
 
+// ffmpeg 5.1 reads 255 bytes of an attribute, and takes the rest for further attributes: a name and a type
+// of 256 bytes each, a size, and 255 bytes again. Spaces make the last of those end where the text does.
+std::string padded_for_ffmpeg(std::string text) {
+  constexpr std::size_t kFirst = 255;
+  constexpr std::size_t kFurther = 256 + 256 + 4 + 255;
+  if (text.size() > kFirst) text.append(kFurther - 1 - (text.size() - kFirst - 1) % kFurther, ' ');
+  return text;
+}
+
 std::string header_bytes(const ImageInfo& image, const ExrSettings& settings, const Sources& sources) {
   Imf::Header header(image.width, image.height);
   header.compression() =
@@ -78,7 +87,10 @@ std::string header_bytes(const ImageInfo& image, const ExrSettings& settings, co
   } else if (settings.iterations) {
     header.insert(kIterationsKey, Imf::IntAttribute(static_cast<int>(*settings.iterations)));
   }
-  for (const auto& [key, text] : image.text) header.insert(key, Imf::StringAttribute(text));
+  const bool viewable = has_any(settings.channels, kRgbChannels);
+  for (const auto& [key, text] : image.text) {
+    header.insert(key, Imf::StringAttribute(viewable ? padded_for_ffmpeg(text) : text));
+  }
   if (settings.checksum)
     header.insert(std::string(kExrChecksumKey), Imf::StringAttribute(blank_exr_checksum()));
 

@@ -1,4 +1,4 @@
-// What a stored PNG or EXR says about itself.
+// What a stored PNG, JPEG or EXR says about itself.
 #pragma once
 
 #include <filesystem>
@@ -11,9 +11,10 @@
 
 namespace fathom {
 
-enum class ImageFormat { kPng, kExr };
+enum class ImageFormat { kPng, kExr, kJpeg };
 
 constexpr std::string_view kPngSignature = "\x89PNG\r\n\x1a\n";
+constexpr std::string_view kJpegSignature = "\xff\xd8\xff";
 constexpr std::string_view kExrSignature = "v/1\x01";
 
 /// PNG text chunks, or EXR string attributes, by key.
@@ -23,6 +24,11 @@ using ImageText = std::map<std::string, std::string, std::less<>>;
 constexpr std::string_view kLocationKey = "fathom";
 constexpr std::string_view kImageVersionKey = "fathom_version";
 constexpr int kImageVersion = 1;
+
+/// A JPEG has only this text. Ours holds all the others, as `key: value`, with a tab before each further
+/// line.
+constexpr std::string_view kCommentKey = "Comment";
+std::string to_comment(const ImageText& text);
 
 struct ImageInfo {
   ImageFormat format = ImageFormat::kPng;

@@ -52,7 +52,10 @@ struct ExrSettings {
   bool checksum = false;                   ///< See exr_checksum.h.
 };
 
-/// Each writes its header at once. `depth` is 8 or 16.
+constexpr int kMaxJpegSide = 65500;
+
+/// Each writes its header at once. `depth` is 8 or 16, and `quality` from 1 to 100.
+std::unique_ptr<ImageWriter> jpeg_writer(OutputFile& file, const ImageInfo& image, int quality);
 std::unique_ptr<ImageWriter> png_writer(OutputFile& file, const ImageInfo& image, int depth);
 std::unique_ptr<ImageWriter> exr_writer(OutputFile& file, const ImageInfo& image,
                                         const ExrSettings& settings);

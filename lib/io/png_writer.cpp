@@ -1,8 +1,11 @@
 #include <endian.h>
+#include <fmt/core.h>
 #include <isa-l/crc.h>
 #include <isa-l/igzip_lib.h>
 #include <zlib.h>
 
+#include <algorithm>
+#include <bit>
 #include <initializer_list>
 #include <string>
 
@@ -26,8 +29,34 @@ std::uint32_t crc(std::string_view text) {
   return crc32_gzip_refl(0, reinterpret_cast<const std::uint8_t*>(text.data()), text.size());
 }
 
+// With an escape for each character of the UTF-8 that is beyond ASCII.
+std::string ascii_json(std::string_view json) {
+  std::string ascii;
+  for (std::size_t k = 0; k < json.size();) {
+    const auto lead = static_cast<unsigned char>(json[k]);
+    const int length = std::countl_one(lead);
+    if (length < 2 || k + length > json.size()) {
+      ascii += json[k++];
+      continue;
+    }
+    std::uint32_t code = lead & 0x7f >> length;
+    for (const char byte : json.substr(k + 1, length - 1)) code = code << 6 | (byte & 0x3f);
+    k += length;
+    if (code > 0xffff) ascii += fmt::format("\\u{:04x}", 0xd7c0 + (code >> 10));
+    ascii += fmt::format("\\u{:04x}", code > 0xffff ? 0xdc00 | (code & 0x3ff) : code);
+  }
+  return ascii;
+}
+
 std::string chunk(const std::string& type, const std::string& data) {
   return big_endian({data.size()}) + type + data + big_endian({crc(type + data)});
+}
+
+// ImageMagick 6 drops iTXt, so that is only for what tEXt, which is not UTF-8, cannot hold.
+std::string text_chunk(const std::string& key, const std::string& text) {
+  const std::string value = key == kLocationKey ? ascii_json(text) : text;
+  const bool ascii = std::ranges::all_of(value, [](unsigned char byte) { return byte < 0x80; });
+  return chunk(ascii ? "tEXt" : "iTXt", key + std::string(ascii ? 1 : 5, '\0') + value);
 }
 
 // PNG's filter 3: each byte less the mean of those to its left and above. It suits dithered gradients.
@@ -58,8 +87,7 @@ class PngWriter : public ImageWriter {
     // What the PNG standard gives as sRGB's stand-ins, for older readers.
     start += chunk("gAMA", big_endian({45455}));
     start += chunk("cHRM", big_endian({31270, 32900, 64000, 33000, 30000, 60000, 15000, 6000}));
-    for (const auto& [key, text] : image.text)
-      start += chunk("iTXt", std::string(key).append(5, '\0') + text);
+    for (const auto& [key, text] : image.text) start += text_chunk(key, text);
     file_.write(start + chunk("IDAT", "\x78\x01"));  // The zlib header.
   }
 

@@ -63,6 +63,11 @@ enum class Transfer {
   kDistanceLog,   ///< ln(1 + g).
 };
 
+constexpr bool goes_by_distance(Transfer transfer) {
+  return transfer == Transfer::kDistance || transfer == Transfer::kDistanceRoot ||
+         transfer == Transfer::kDistanceLog;
+}
+
 /// What a ramp runs along. All but the count go from 0 to 1.
 enum class RampSource {
   kCount,      ///< Through a Transfer.

@@ -110,6 +110,11 @@ void read_object(const Field& field, Look& look) {
   merge_look(field, look);
 }
 
+void read_object(const Field& field, Fade& fade) {
+  field.at("look");
+  read_object(field, fade, {});
+}
+
 struct KeyLister {
   std::vector<std::string_view> keys;
 

@@ -27,6 +27,7 @@ using Writers = std::vector<std::unique_ptr<ImageWriter>>;
 
 Writers start_writers(const BandPlan& plan, const ImageHeader& header, const Outputs& outputs) {
   const OutputOptions& options = outputs.options();
+  outputs.check_size(plan.width, plan.height);
   Writers writers;
   for (const auto& [format, file] : outputs.images()) {
     // An EXR cannot be empty, so a shard with no rows gets one of filler.
@@ -35,6 +36,8 @@ Writers start_writers(const BandPlan& plan, const ImageHeader& header, const Out
     image.text.insert(options.text.begin(), options.text.end());
     if (format == ImageFormat::kPng) {
       writers.push_back(png_writer(*file, image, options.png_depth));
+    } else if (format == ImageFormat::kJpeg) {
+      writers.push_back(jpeg_writer(*file, image, options.jpeg_quality));
     } else {
       image.text.insert(header.exr_text.begin(), header.exr_text.end());
       writers.push_back(exr_writer(
@@ -65,7 +68,7 @@ void append(const Writers& writers, const Band& band) {
 void write_filler(const Writers& writers, int width) {
   Band band;
   band.rows = 1;
-  resize(band.samples, width, {.stripe = true, .interior = true});
+  resize(band.samples, width, {.stripe = true, .interior = true, .attractor = true});
   resize(band.colors, width);
   encode(writers, width, band);
   append(writers, band);

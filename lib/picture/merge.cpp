@@ -8,7 +8,7 @@
 #include "base/cancel.h"
 #include "fathom/location_io.h"
 #include "picture/bands.h"
-#include "picture/channels.h"
+#include "picture/exr_contents.h"
 #include "picture/painter.h"
 #include "picture/part.h"
 
@@ -94,8 +94,10 @@ void merge_parts(std::span<const std::string> paths, Outputs& outputs, Monitor& 
   std::vector<StoredPart> parts;
   for (const std::string& path : paths) {
     throw_if_cancelled(monitor);
+    monitor.progress("check", static_cast<double>(parts.size()) / static_cast<double>(paths.size()));
     parts.push_back(open_part(path));
   }
+  monitor.progress("check", 1);
   refuse_foreign(parts);
   std::ranges::stable_sort(parts, {}, [](const StoredPart& each) { return each.part.shard.index; });
   refuse_gaps_and_repeats(parts);
@@ -124,7 +126,7 @@ void merge_parts(std::span<const std::string> paths, Outputs& outputs, Monitor& 
     const int count = static_cast<int>(parts.size());
     reader.read(parts[number % count].image, number / count * kBandRows, band.rows, band.samples,
                 band.colors);
-    if (!stored_colors && outputs.has(ImageFormat::kPng)) painter.shade(band);
+    if (!stored_colors && outputs.has_picture()) painter.shade(band);
   });
 }
 

@@ -31,6 +31,7 @@ struct OutputOptions {
   ExrChannels exr_channels = kNoChannels;  ///< With none, they are chosen to suit the picture.
   bool exr_checksum = false;               ///< Lets image_is_whole() find any damage.
   int png_depth = 8;                       ///< Or 16.
+  int jpeg_quality = 95;
   /// Makes the files, which must be EXR, hold one part of the rows, for merge_parts().
   std::optional<Shard> shard;
   ImageText text;  ///< Stored in each image beside the location; read_image_info() returns it.
@@ -53,6 +54,10 @@ class Outputs {
   const OutputOptions& options() const { return options_; }
   std::span<const Image> images() const { return images_; }
   bool has(ImageFormat format) const;
+  /// Whether there is a PNG or a JPEG.
+  bool has_picture() const { return has(ImageFormat::kPng) || has(ImageFormat::kJpeg); }
+  /// Throws an InputError if a format cannot hold an image of this size.
+  void check_size(int width, int height) const;
 
  private:
   OutputOptions options_;

@@ -5,7 +5,7 @@
 #include <charconv>
 
 #include "fathom/error.h"
-#include "picture/channels.h"
+#include "picture/exr_contents.h"
 #include "text/words.h"
 
 namespace fathom {
@@ -42,7 +42,7 @@ std::optional<Part> read_part(const StoredImage& file) {
 }
 
 bool can_shade_again(const Location& location, ExrChannels channels) {
-  return location.samples == 1 && without(channels_for(look_of(location)), channels) == kNoChannels;
+  return location.samples == 1 && without(channels_to_shade(location), channels) == kNoChannels;
 }
 
 }  // namespace fathom

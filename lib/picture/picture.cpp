@@ -1,13 +1,9 @@
 #include "picture/picture.h"
 
-#include <fmt/core.h>
-
-#include <algorithm>
-
 #include "fathom/location_io.h"
 #include "picture/antialias.h"
 #include "picture/bands.h"
-#include "picture/channels.h"
+#include "picture/exr_contents.h"
 #include "picture/painter.h"
 #include "picture/part.h"
 
@@ -28,7 +24,7 @@ void color_band(const Frame& frame, const Location& location, const PaintOptions
 
 Extras extras_for(const Location& location, const Outputs& outputs) {
   const ExrChannels asked = outputs.has(ImageFormat::kExr) ? outputs.options().exr_channels : kNoChannels;
-  return extras_for(asked | channels_for(look_of(location)));
+  return extras_for(asked | channels_to_shade(location));
 }
 
 void write_picture(const Frame& frame, const Location& location, const PaintOptions& options,
@@ -48,7 +44,7 @@ void write_picture(const Frame& frame, const Location& location, const PaintOpti
   }
 
   std::optional<Painter> painter;
-  if (outputs.has(ImageFormat::kPng) || has_any(header.channels, kRgbChannels)) {
+  if (outputs.has_picture() || has_any(header.channels, kRgbChannels)) {
     painter.emplace(location, options, fit);
   }
   const auto make = [&](Band& band) {
@@ -56,22 +52,6 @@ void write_picture(const Frame& frame, const Location& location, const PaintOpti
     if (painter) color_band(frame, location, options, *painter, band);
   };
   write_bands({location.width, location.height, shard.value_or(Shard{})}, header, outputs, monitor, make);
-}
-
-void warn_of_undecided(const Frame& frame, const Location& location, Monitor& monitor) {
-  constexpr double kManyUndecided = 0.005;
-  const FrameStats stats = frame.stats();
-  const auto share_of = [](double part, double whole) { return part / std::max(whole, 1.0); };
-  // Antialiasing crowds its samples at the boundary, where most undecided ones lie; the survey is even.
-  const std::vector<std::int64_t>& survey = frame.survey().count;
-  const double share = std::min(share_of(stats.undecided, stats.samples),
-                                share_of(std::ranges::count(survey, Samples::kUndecided), survey.size()));
-  if (share <= kManyUndecided) return;
-  monitor.warn(fmt::format(
-      "{:.1f}% of the pixels are undecided at the limit of {} iterations, and are drawn as interior; raise "
-      "--iterations{}",
-      100 * share, frame.iterations(),
-      location.iterations ? ", or use --iterations auto" : " if you can spare the time"));
 }
 
 void paint(const Frame& frame, const Location& location, const PaintOptions& options, Monitor& monitor,

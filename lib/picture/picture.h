@@ -5,6 +5,8 @@
 
 #include "fathom/location.h"
 #include "fathom/monitor.h"
+#include "picture/advice.h"
+#include "picture/exr_contents.h"
 #include "picture/outputs.h"
 #include "picture/paint_options.h"
 #include "render/frame.h"
@@ -13,16 +15,13 @@
 namespace fathom {
 
 /// What FrameOptions::extras must hold to write a location to `outputs`. Painting alone needs
-/// extras_for(look_of(location)).
+/// extras_for(location).
 Extras extras_for(const Location& location, const Outputs& outputs);
 
 /// Traces and colours `frame`, which was made from `location`, and writes and commits `outputs`.
 /// Reports the phase "render".
 void write_picture(const Frame& frame, const Location& location, const PaintOptions& options,
                    Outputs& outputs, Monitor& monitor);
-
-/// Once a frame is traced: warns if its iteration limit has left many pixels black.
-void warn_of_undecided(const Frame& frame, const Location& location, Monitor& monitor);
 
 /// Gives `take` the picture's colours in bands of whole rows, from the top, one call at a time.
 void paint(const Frame& frame, const Location& location, const PaintOptions& options, Monitor& monitor,

@@ -7,7 +7,7 @@
 #include <numbers>
 #include <numeric>
 
-#include "picture/channels.h"
+#include "picture/exr_contents.h"
 #include "shade/usable.h"
 
 namespace fathom {
@@ -23,6 +23,20 @@ float rise(const Samples& samples, std::size_t from, std::size_t to) {
   return static_cast<float>(samples.count[to] - samples.count[from]) +
          (usable_fraction(samples.fraction[to]) - usable_fraction(samples.fraction[from]));
 }
+
+// Counts fall along the outward normal. Positive if that shows the y axis of two rows to point up.
+int votes_for_up(const Samples& pair, std::size_t width) {
+  constexpr float kSmoothDistance = 2;
+  int votes = 0;
+  for (std::size_t k = 0; k + width < pair.count.size(); ++k) {
+    if (usable_distance(pair.de_x[k], pair.de_y[k]) < kSmoothDistance) continue;
+    const float along = rise(pair, k, k + width) * pair.de_y[k];
+    votes += static_cast<int>(along > 0) - static_cast<int>(along < 0);
+  }
+  return votes;
+}
+
+}  // namespace
 
 // The distance vector is -g / (|g|^2 ln 2), where g is the smooth count's gradient.
 void estimate_distances(std::size_t width, Samples& samples) {
@@ -41,26 +55,7 @@ void estimate_distances(std::size_t width, Samples& samples) {
   }
 }
 
-// Counts fall along the outward normal. Positive if that shows the y axis of two rows to point up.
-int votes_for_up(const Samples& pair, std::size_t width) {
-  constexpr float kSmoothDistance = 2;
-  int votes = 0;
-  for (std::size_t k = 0; k + width < pair.count.size(); ++k) {
-    if (usable_distance(pair.de_x[k], pair.de_y[k]) < kSmoothDistance) continue;
-    const float along = rise(pair, k, k + width) * pair.de_y[k];
-    votes += static_cast<int>(along > 0) - static_cast<int>(along < 0);
-  }
-  return votes;
-}
-
-bool from_kalles_fraktaler(const ImageText& text) {
-  return text.contains("KallesFraktaler2+") && !text.contains("Fraktaler3");
-}
-
-}  // namespace
-
-RawSource::RawSource(const StoredImage& image)
-    : image_(image), count_shift_(from_kalles_fraktaler(image.info.text) ? 1 : 0) {
+RawSource::RawSource(const StoredImage& image) : image_(image) {
   if (!has_any(image.channels, kCountChannel | kDistanceChannels)) {
     image.fail("the image has no raw data: neither the channel N nor DEX and DEY");
   }
@@ -101,14 +96,6 @@ void RawSource::read(int top, int rows, Samples& out) {
   resize(out, rows * width, extras_for(image_.channels));
   Colors no_colors;
   reader_.read(image_, top, rows, out, no_colors);
-
-  if (!has_any(image_.channels, kCountChannel)) {
-    for (std::size_t k = 0; k < out.count.size(); ++k) {
-      out.count[k] = out.de_x[k] == 0 && out.de_y[k] == 0 ? Samples::kInside : 0;
-    }
-  } else if (count_shift_ != 0) {
-    for (std::int64_t& count : out.count) count += count < 0 ? 0 : count_shift_;
-  }
   if (!has_any(image_.channels, kDistanceChannels)) {
     estimate_distances(width, out);
   } else if (y_points_up_) {

@@ -4,6 +4,9 @@
 
 namespace fathom {
 
+/// Sets the distance vectors of whole rows from their counts, for a file that has none.
+void estimate_distances(std::size_t width, Samples& samples);
+
 /// The samples of a raw EXR from any program, brought to our conventions. Thread-safe.
 class RawSource {
  public:
@@ -19,7 +22,6 @@ class RawSource {
 
   const StoredImage& image_;
   RowReader reader_;
-  std::int64_t count_shift_;
   bool y_points_up_ = false;
   ColorFit fit_;
 };

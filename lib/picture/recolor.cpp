@@ -1,10 +1,10 @@
 #include "picture/recolor.h"
 
-#include <fmt/format.h>
+#include <fmt/core.h>
 
 #include "fathom/location_io.h"
 #include "picture/bands.h"
-#include "picture/channels.h"
+#include "picture/exr_contents.h"
 #include "picture/painter.h"
 #include "picture/part.h"
 #include "picture/raw_source.h"
@@ -12,10 +12,9 @@
 namespace fathom {
 namespace {
 
-ExrChannels missing_channels(const StoredImage& raw, const Look& look) {
-  const bool reads_angle = look.binary != 0 || look.angle_hue != 0;
-  const ExrChannels unread = reads_angle ? kNoChannels : kAngleChannel;
-  return without(channels_for(look), raw.channels | unread);
+ExrChannels missing_channels(const StoredImage& raw, const Location& location) {
+  const ExrChannels unread = reads_angle(look_of(location)) ? kNoChannels : kAngleChannel;
+  return without(channels_to_shade(location), raw.channels | unread);
 }
 
 // Not so a strip of an exponential map, or a file that was cropped or scaled since.
@@ -27,7 +26,7 @@ bool shows_own_location(const StoredImage& raw, const Location& location) {
 
 // Tells the user of the channels that the look lacks, and returns whether they can be traced.
 bool must_trace(const StoredImage& raw, const Location& location, Monitor& monitor) {
-  const ExrChannels missing = missing_channels(raw, look_of(location));
+  const ExrChannels missing = missing_channels(raw, location);
   if (missing == kNoChannels) return false;
   const std::string lack =
       fmt::format("{} lacks channels that this look reads ({})", raw.name, to_text(missing));
@@ -46,8 +45,7 @@ void recolor(const StoredImage& raw, Location location, Outputs& outputs, Monito
   RawSource source(raw);
   const bool trace = must_trace(raw, location, monitor);
   const ExrChannels asked = outputs.options().exr_channels;
-  const ExrChannels available =
-      (trace ? channels_for(look_of(location)) | asked : raw.channels) | kRgbChannels;
+  const ExrChannels available = (trace ? channels_to_shade(location) | asked : raw.channels) | kRgbChannels;
   if (const ExrChannels missing = without(asked, available); missing != kNoChannels) {
     raw.fail("the image lacks channels that were asked for: " + to_text(missing));
   }

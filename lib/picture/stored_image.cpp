@@ -1,16 +1,38 @@
 #include "picture/stored_image.h"
 
-#include <fmt/format.h>
+#include <fmt/core.h>
 
 #include "fathom/error.h"
 
 namespace fathom {
+namespace {
+
+// Fraktaler 3 may write Kalles Fraktaler's attribute besides its own.
+Maker maker_of(const ImageText& text) {
+  if (text.contains(kImageVersionKey)) return Maker::kFathom;
+  if (text.contains("Fraktaler3")) return Maker::kFraktaler3;
+  return text.contains("KallesFraktaler2+") ? Maker::kKallesFraktaler : Maker::kUnknown;
+}
+
+void convert_counts(const StoredImage& image, Samples& samples) {
+  if (image.maker == Maker::kKallesFraktaler && has_any(image.channels, kCountChannel)) {
+    for (std::int64_t& count : samples.count) count += count < 0 ? 0 : 1;
+  }
+  if (has_any(image.channels, kCountChannel)) return;
+  for (std::size_t k = 0; k < samples.count.size(); ++k) {
+    samples.count[k] = samples.de_x[k] == 0 && samples.de_y[k] == 0 ? Samples::kInside : 0;
+  }
+}
+
+}  // namespace
 
 StoredImage::StoredImage(const std::string& file_path) : path(file_path) {
   const auto file = std::make_shared<const InputFile>(path);
   name = file->name();
   info = read_image_info(*file);
-  if (info.format != ImageFormat::kExr) fail("a PNG holds no raw data; render to an .exr file instead");
+  if (info.format != ImageFormat::kExr)
+    fail("a PNG or JPEG holds no raw data; render to an .exr file instead");
+  maker = maker_of(info.text);
   const ExrReader reader(*file);
   channels = reader.channels();
   iterations = reader.iterations();
@@ -40,6 +62,7 @@ void RowReader::read(const StoredImage& image, int top, int rows, Samples& sampl
   }
   decoder->reader->read(top, rows, samples, colors);
   decoders_.release(decoder);
+  convert_counts(image, samples);
 }
 
 }  // namespace fathom

@@ -14,6 +14,9 @@
 
 namespace fathom {
 
+/// The program that wrote a raw file.
+enum class Maker { kUnknown, kFathom, kKallesFraktaler, kFraktaler3 };
+
 /// An EXR that has been checked. It holds no descriptor, so there can be thousands.
 struct StoredImage {
   /// Throws an InputError unless the file is a whole EXR.
@@ -26,6 +29,7 @@ struct StoredImage {
   std::string path;
   std::string name;
   ImageInfo info;
+  Maker maker = Maker::kUnknown;
   ExrChannels channels = kNoChannels;
   std::optional<std::int64_t> iterations;
   std::shared_ptr<const InputFile> piped;  ///< Its bytes, if they cannot be read again.
@@ -34,7 +38,8 @@ struct StoredImage {
 /// Reads rows on any number of threads at once, each with a decoder of its own.
 class RowReader {
  public:
-  /// As ExrReader::read.
+  /// As ExrReader::read, with counts as we count them. The order of rows, and distance vectors, are as
+  /// stored.
   void read(const StoredImage& image, int top, int rows, Samples& samples, Colors& colors);
 
  private:

@@ -36,11 +36,6 @@ double share_of_repeats(const ColorFit& fit) {
 
 }  // namespace
 
-bool goes_by_distance(Transfer transfer) {
-  return transfer == Transfer::kDistance || transfer == Transfer::kDistanceRoot ||
-         transfer == Transfer::kDistanceLog;
-}
-
 bool fits_counts(const Ramp& ramp) {
   if (ramp.source != RampSource::kCount || goes_by_distance(ramp.transfer)) return false;
   if (ramp.cycle) return is_tabulated(ramp.transfer) || ramp.transfer == Transfer::kRange;

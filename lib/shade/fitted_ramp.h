@@ -58,8 +58,6 @@ struct FittedRamp {
   void add_sines(const Wave& wave);
 };
 
-bool goes_by_distance(Transfer transfer);
-
 /// Whether the ramp colours by counts in a way that depends on the view.
 bool fits_counts(const Ramp& ramp);
 

@@ -6,6 +6,8 @@
 #define FATHOM_SHADE_RAMP_INL_H
 #endif
 
+#include <cstring>
+
 #include "shade/fitted_ramp.h"
 #include "shade/run-inl.h"
 // After run-inl.h.
@@ -114,6 +116,19 @@ class RampValues {
   WidePlane low_;
 };
 
+/// Where samples lie between the entries of a table. Each then reads its neighbouring entries whole, and
+/// those are sorted into vectors afterwards: gathers would take twice as long.
+struct TablePlaces {
+  HWY_INLINE void set(std::size_t k, Floats place) {
+    const auto index = hn::ConvertTo(kInts, place.v);
+    hn::Store(index, kInts, &indices[k]);
+    amounts.set(k, place - hn::ConvertTo(kFloats, index));
+  }
+
+  HWY_ALIGN std::array<std::int32_t, kRunSize> indices;
+  Plane amounts;
+};
+
 inline void add_table(const OctaveTable& table, bool flat, const Run& run, Plane& place) {
   Plane above;
   const Doubles lowest = wide(table.lowest);
@@ -122,16 +137,29 @@ inline void add_table(const OctaveTable& table, bool flat, const Run& run, Plane
     const Doubles whole = hn::Sub(run.count[k], lowest);
     above.set_wide(k, hn::Mul(flat ? whole : hn::Add(whole, run.fraction.wide(k)), inverse_unit));
   }
-  const float* values = table.values.data();
   const Floats last = static_cast<double>(table.values.size() - 2);
+  const Floats first_octave = table.first_octave;
+  const Floats steps_per_octave = table.steps_per_octave;
+  const Floats rise_per_octave = table.rise_per_octave;
+  TablePlaces places;
   for (const std::size_t k : run.vectors()) {
     const Floats octaves = copy_sign(log2(1 + abs(above[k])), above[k]);
-    const Floats step = at_most(at_least((octaves - table.first_octave) * table.steps_per_octave, 0), last);
-    const auto index = hn::ConvertTo(kInts, step.v);
-    const Floats value =
-        mix(hn::GatherIndex(kFloats, values, index), hn::GatherIndex(kFloats, values + 1, index),
-            step - hn::ConvertTo(kFloats, index));
-    place.set(k, place[k] + mul_add(octaves, table.rise_per_octave, value));
+    places.set(k, at_most(at_least((octaves - first_octave) * steps_per_octave, 0), last));
+    place.set(k, mul_add(octaves, rise_per_octave, place[k]));
+  }
+  HWY_ALIGN std::array<float, 2 * kRunSize> pairs;
+  const float* values = table.values.data();
+  for (const std::size_t k : run.vectors()) {
+#pragma GCC unroll 16
+    for (std::size_t lane = 0; lane < kLanes; ++lane) {
+      std::memcpy(&pairs[2 * (k + lane)], values + places.indices[k + lane], 2 * sizeof(float));
+    }
+  }
+  for (const std::size_t k : run.vectors()) {
+    Floats from = 0;
+    Floats to = 0;
+    hn::LoadInterleaved2(kFloats, &pairs[2 * k], from.v, to.v);
+    place.set(k, place[k] + mix(from, to, places.amounts[k]));
   }
 }
 
@@ -167,26 +195,25 @@ inline void find_places(const FittedRamp& ramp, const Run& run, Plane& place) {
   if (!ramp.table.values.empty()) add_table(ramp.table, ramp.flat, run, place);
 }
 
-/// Each sample reads whole entries, which are then sorted into planes: gathers would take twice as long.
 inline void look_up(const Gradient& gradient, const Run& run, const Plane& place, Planes& color) {
-  HWY_ALIGN std::array<std::int32_t, kRunSize> indices;
-  Plane amounts;
+  TablePlaces places;
   const auto steps = static_cast<float>(gradient.steps());
   for (const std::size_t k : run.vectors()) {
-    const Floats scaled = (steps > 0 ? stepped(wrap(place[k]), steps) : wrap(place[k])) * Gradient::kSize;
-    const auto index = hn::ConvertTo(kInts, scaled.v);
-    hn::Store(index, kInts, &indices[k]);
-    amounts.set(k, scaled - hn::ConvertTo(kFloats, index));
+    places.set(k, (steps > 0 ? stepped(wrap(place[k]), steps) : wrap(place[k])) * Gradient::kSize);
   }
   constexpr hn::CappedTag<float, 4> kEntry;
   HWY_ALIGN std::array<float, 4 * kRunSize> mixed;
   const Gradient::Entry* entries = gradient.entries();
-  for (std::size_t k = 0, end = hwy::RoundUpTo(run.size, kLanes); k < end; ++k) {
-    for (std::size_t c = 0; c < 4; c += hn::MaxLanes(kEntry)) {
-      const Gradient::Entry* entry = entries + indices[k];
-      const auto from = hn::LoadU(kEntry, &entry[0][c]);
-      const auto rise = hn::Sub(hn::LoadU(kEntry, &entry[1][c]), from);
-      hn::Store(hn::MulAdd(rise, hn::Set(kEntry, amounts.values[k]), from), kEntry, &mixed[4 * k + c]);
+  for (const std::size_t k : run.vectors()) {
+#pragma GCC unroll 16
+    for (std::size_t lane = 0; lane < kLanes; ++lane) {
+      const Gradient::Entry* entry = entries + places.indices[k + lane];
+      const auto amount = hn::Set(kEntry, places.amounts.values[k + lane]);
+      for (std::size_t c = 0; c < 4; c += hn::MaxLanes(kEntry)) {
+        const auto from = hn::LoadU(kEntry, &entry[0][c]);
+        const auto rise = hn::Sub(hn::LoadU(kEntry, &entry[1][c]), from);
+        hn::Store(hn::MulAdd(rise, amount, from), kEntry, &mixed[4 * (k + lane) + c]);
+      }
     }
   }
   for (const std::size_t k : run.vectors()) {

@@ -9,7 +9,6 @@
 #include <algorithm>
 #include <array>
 #include <complex>
-#include <cstring>
 
 #include "fathom/samples.h"
 #include "shade/floats-inl.h"
@@ -25,15 +24,13 @@ using Doubles = hn::Vec<DoubleTag>;
 constexpr DoubleTag kDoubles;
 constexpr std::size_t kDoubleLanes = hn::MaxLanes(kDoubles);
 
-/// Copies `size` values from index `first`, and pads them to whole vectors. An empty array reads as zeros.
-template <typename Value>
-HWY_INLINE void copy_padded(const std::vector<Value>& from, std::size_t first, std::size_t size, Value* to) {
-  if (from.empty()) {
-    std::fill_n(to, kRunSize, 0);
-    return;
-  }
-  std::memcpy(to, &from[first], size * sizeof(Value));
-  std::fill(to + size, to + hwy::RoundUpTo(size, kLanes), 0);
+/// The vector at index `k` of `size` values, padded with zeros.
+template <typename Tag>
+HWY_INLINE hn::Vec<Tag> load_padded(Tag tag, const hn::TFromD<Tag>* values, std::size_t k, std::size_t size) {
+  if (HWY_LIKELY(k + hn::MaxLanes(tag) <= size)) return hn::LoadU(tag, values + k);
+  std::array<hn::TFromD<Tag>, hn::MaxLanes(Tag())> padded = {};
+  for (std::size_t lane = 0; k + lane < size; ++lane) padded[lane] = values[k + lane];
+  return hn::LoadU(tag, padded.data());
 }
 
 /// A float for each sample. An index is that of a vector's first lane.
@@ -49,10 +46,17 @@ struct Plane {
     hn::Store(hn::DemoteTo(narrow, x), narrow, &values[k]);
   }
 
+  /// An empty array reads as zeros.
   void copy_from(const std::vector<float>& from, std::size_t first, std::size_t size) {
-    copy_padded(from, first, size, values.data());
+    if (from.empty()) return values.fill(0);
+    const float* start = &from[first];
+    for (std::size_t k = 0; k < size; k += kLanes) set(k, load_padded(kFloats, start, k, size));
   }
-  void copy_to(float* to, std::size_t size) const { std::memcpy(to, values.data(), size * sizeof(float)); }
+  void copy_to(float* to, std::size_t size) const {
+    std::size_t k = 0;
+    for (; k + kLanes <= size; k += kLanes) hn::StoreU((*this)[k].v, kFloats, to + k);
+    for (; k < size; ++k) to[k] = values[k];
+  }
 
   HWY_ALIGN std::array<float, kRunSize> values;
 };
@@ -62,10 +66,9 @@ struct WidePlane {
   HWY_INLINE void set(std::size_t k, Doubles x) { hn::Store(x, kDoubles, &values[k]); }
 
   void copy_from(const std::vector<std::int64_t>& from, std::size_t first, std::size_t size) {
-    HWY_ALIGN std::array<std::int64_t, kRunSize> whole;
-    copy_padded(from, first, size, whole.data());
+    const std::int64_t* start = &from[first];
     for (std::size_t k = 0; k < hwy::RoundUpTo(size, kLanes); k += kDoubleLanes) {
-      set(k, hn::ConvertTo(kDoubles, hn::Load(hn::RebindToSigned<DoubleTag>(), &whole[k])));
+      set(k, hn::ConvertTo(kDoubles, load_padded(hn::RebindToSigned<DoubleTag>(), start, k, size)));
     }
   }
 
@@ -127,6 +130,9 @@ struct Run {
       normal_x.set(k, x * cosine - y * sine);
       normal_y.set(k, x * sine + y * cosine);
       distance.set(k, length);
+    }
+    for (const std::size_t k : vectors()) {
+      const Floats length = distance[k];
       log2_distance.set(k, log2(length));
       const Floats blur = 1 - at_most(length * (1 / kClearDistance), 1);
       clarity.set(k, 1 - blur * blur);

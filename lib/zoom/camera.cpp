@@ -7,7 +7,7 @@
 
 #include "base/cancel.h"
 #include "cache/orbit_cache.h"
-#include "picture/channels.h"
+#include "picture/exr_contents.h"
 
 namespace fathom {
 namespace {
@@ -16,7 +16,7 @@ constexpr int kBandRows = 32;
 
 FrameOptions frame_options_of(const ZoomJob& job) {
   FrameOptions options = job.frame_options;
-  options.extras = extras_for(job.output_options.exr_channels | channels_for(look_of(job.location)));
+  options.extras = extras_for(job.output_options.exr_channels | channels_to_shade(job.location));
   return options;
 }
 

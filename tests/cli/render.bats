@@ -6,6 +6,11 @@ VIEW=("--center=-0.16,0.9" --zoom 12 --iterations 400 --size 70x150 --quiet)
 
 render() { fathom render "${VIEW[@]}" "$@"; }
 
+# The one beside mogrify, as other programs are called convert too.
+magick() { "$(dirname "$(command -v mogrify)")/convert" "$@"; }
+
+alike() { [[ $(magick "$1" "$2" -compose difference -composite -format '%[fx:mean < 0.01]' info:) == 1 ]]; }
+
 # shards N ARGUMENT...: writes part-0.exr and so on.
 shards() {
   for ((k = 0; k < $1; k++)); do render "${@:2}" --shard "$k/$1" -o "part-$k.exr"; done
@@ -17,6 +22,41 @@ shards() {
   fathom render a.EXR --threads 1 -o c.png
   cmp a.png b.png
   cmp a.png c.png
+}
+
+@test "ImageMagick keeps the location in a PNG or a JPEG, and sees the same picture in both" {
+  echo '{"credit": "Zoë 🌀"}' >credit.json
+  render credit.json -o a.png -o a.jpg
+  fathom convert a.png -o expected.json
+  grep -q "Zoë 🌀" expected.json
+  magick a.png b.png
+  magick a.jpg b.jpeg
+  magick a.jpg c.png
+  for image in a.jpg b.png b.jpeg c.png; do
+    fathom convert "$image" -o again.json
+    cmp expected.json again.json
+  done
+  alike a.png a.jpg
+  render --quality 30 -o small.jpg
+  (($(wc -c <small.jpg) < $(wc -c <a.jpg) / 2))
+  fails 2 "65500" render --size 70000x1 -o wide.jpg
+}
+
+@test "ffmpeg reads an EXR that has colours, however long its location" {
+  for digits in 1 300 700; do
+    printf '{"credit": "%0*d"}' "$digits" 0 >credit.json
+    render credit.json --channels raw,rgb -o a.exr -o a.png
+    ffmpeg -v error -xerror -y -apply_trc iec61966_2_1 -i a.exr -pix_fmt rgb24 b.png
+    alike a.png b.png
+  done
+}
+
+@test "a picture with no boundary in view gets a note with the likely cause" {
+  fails 0 "inside the set: the centre is still 0,0" render --zoom 1000 --size 32x18 -o a.png
+  fails 0 "outside the set: the centre has 4 decimal places" render --center=-0.7453,0.1127 --zoom 1e20 --size 32x18 -o a.png
+  fails 0 "try a lower --zoom" render --center=1.5001,0 --zoom 100 --size 32x18 -o a.png
+  run -0 fathom render --center=0,1 --zoom 1e20 --size 32x18 -o a.png
+  [[ $output != *boundary* ]]
 }
 
 @test "color gives the picture of render, in every look" {
@@ -91,7 +131,7 @@ shards() {
 @test "a bad output is refused, and the others are left alone" {
   echo old >a.png
   fails 2 "folder does not exist" render -o a.png -o missing/b.png
-  fails 2 ".png or .exr" render -o a.png -o b.jpg
+  fails 2 ".png, .jpg or .exr" render -o a.png -o b.gif
   fails 2 "given twice" render -o a.png -o ./a.png
   fails 2 "also an output" render -o a.png --stats a.png
   fails 2 "channels" render -o a.png --channels alpha
@@ -128,5 +168,5 @@ shards() {
 @test "an automatic limit that gives up says so" {
   echo '{"formula": "burning_ship", "center": {"re": "-0.8", "im": "-0.9"}, "zoom": "100"}' >ship.json
   run -0 fathom render ship.json --size 48x27 --quiet -o a.png
-  [[ $output == *"undecided"*"spare the time"* ]]
+  [[ $output == *"undecided"*"spare the time"* && $output != *"--iterations auto"* ]]
 }

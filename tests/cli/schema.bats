@@ -20,14 +20,15 @@ all_invalid() {
     fathom convert "$example" -o "$(basename "$example")"
   done
   fathom convert "$BATS_TEST_DIRNAME/../../fuzz/seeds/json/every_key.json" -o every_key.json
-  echo '{"lights": [{}], "palette": [{"at": 0.5, "color": "#123"}]}' | fathom convert - -o every_setting.json
+  echo '{"lights": [{}], "layers": [{"mask": {"waves": [{}]}}], "fades": [{"look": "gold"}], "palette": [{"at": 0.5, "color": "#123"}]}' | fathom convert - -o every_setting.json
   validate "$EXAMPLES"/*.json ./*.json
 }
 
 @test "the reader takes every name in the schema" {
   jq -c '."$defs" | (.step.anyOf[0].enum[] | {formula: .}),
     (.step.anyOf[1].properties | del(.power) | keys[] | {formula: {(.): true}}),
-    (.look.properties | {look: {blend: .blend.enum[]}}, {look: {transfer: .transfer.enum[]}})' "$SCHEMA" | split -l 1
+    {look: ({blend: .blend.enum[]}, {transfer: .transfer.enum[]})},
+    {look: {layers: ([{source: .source.enum[]}], [{mode: .layer.properties.mode.enum[]}])}}' "$SCHEMA" | split -l 1
   fathom convert x?? -o all.json
 }
 

@@ -169,6 +169,24 @@ TEST_F(Images, LibpngReadsBackEveryByteAtBothDepths) {
   }
 }
 
+TEST_F(Images, AJpegHoldsTextOfAnyLength) {
+  const ImageText text = {{"fathom", "{\n\t" + std::string(200'000, '7') + "é: \n}\n"},
+                          {"fathom_version", "1"}};
+  const std::string path = write(jpeg_writer, 90, text);
+  ImageInfo info = read_image_info(path);
+  info.text.erase(std::string(kCommentKey));
+  EXPECT_EQ(info.text, text);
+  EXPECT_EQ(std::tuple(info.format, info.width, info.height),
+            std::tuple(ImageFormat::kJpeg, kWidth, kHeight));
+  EXPECT_TRUE(image_is_whole(path));
+
+  const std::string whole = file_bytes(path);
+  save_bytes(path, whole.substr(0, whole.size() - 100));
+  EXPECT_FALSE(image_is_whole(path));
+  EXPECT_TRUE(
+      mentions(refusal([&] { read_image_info(whole.substr(0, 9999), "a.jpg"); }), {"a.jpg", "damaged"}));
+}
+
 TEST_F(Images, OpenExrReadsBackEveryValue) {
   for (const auto compression : {ExrCompression::kNone, ExrCompression::kZip}) {
     for (const auto more : {kNoChannels, kRgbChannels}) {

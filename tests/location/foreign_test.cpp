@@ -116,7 +116,7 @@ TEST(Palettes, ChangeOnlyTheLook) {
   const Location map = parsed("; sea\r\n  1   2   3  deep\r\n4\t5\t6\r\n", base);
   EXPECT_EQ(map.look->palette, (Palette{{0, {1, 2, 3}}, {0.5, {4, 5, 6}}}));
   EXPECT_EQ(map.look->binary, 0.5);
-  EXPECT_TRUE(mentions(error_of("1 2 3\n1 2 256"), {"file:2", "256"}));
+  EXPECT_TRUE(mentions(error_of("1 2 3\n1 2 257"), {"file:2", "257"}));
 }
 
 TEST(Fraktaler3, ShowsTheSameView) {

@@ -1,28 +1,18 @@
 #include "fathom/render.h"
 
 #include "location/validate.h"
-#include "look/look.h"
 #include "picture/bands.h"
 #include "picture/picture.h"
 
 namespace fathom {
-namespace {
-
-FrameOptions with(Extras extras) {
-  FrameOptions options;
-  options.extras = extras;
-  return options;
-}
-
-}  // namespace
 
 Samples render_samples(const Location& location, Monitor& monitor) {
   validate(location);
-  const Extras extras = extras_for(look_of(location));
+  const Extras extras = extras_for(location);
   const std::size_t width = location.width;
   Samples all;
   resize(all, width * location.height, extras);
-  const Frame frame(location, with(extras), monitor);
+  const Frame frame(location, {.extras = extras}, monitor);
   run_bands(
       {location.width, location.height}, monitor,
       [&](Band& band) { frame.trace_rows(band.top, band.rows, band.samples); },
@@ -34,12 +24,13 @@ Image render_image(const Location& location, Monitor& monitor) {
   validate(location);
   const std::size_t width = location.width;
   Image image = {location.width, location.height, std::vector<std::uint8_t>(3 * width * location.height)};
-  const Frame frame(location, with(extras_for(look_of(location))), monitor);
+  const Frame frame(location, {.extras = extras_for(location)}, monitor);
   paint(frame, location, {}, monitor, [&](int top, int rows, const Colors& colors) {
     for (int y = 0; y < rows; ++y) {
       to_srgb8(colors, y * width, location.width, top + y, &image.rgb[3 * width * (top + y)]);
     }
   });
+  advise_on_still(frame, location, monitor);
   return image;
 }
 
@@ -47,8 +38,10 @@ void render_file(const Location& location, const std::filesystem::path& path, Mo
   validate(location);
   const std::string name = path.string();
   Outputs outputs({&name, 1}, {}, {}, monitor);
-  const Frame frame(location, with(extras_for(location, outputs)), monitor);
+  outputs.check_size(location.width, location.height);
+  const Frame frame(location, {.extras = extras_for(location, outputs)}, monitor);
   write_picture(frame, location, {}, outputs, monitor);
+  advise_on_still(frame, location, monitor);
 }
 
 }  // namespace fathom
