@@ -1,22 +1,15 @@
+// The small copy of the set that lies round a nucleus.
 #pragma once
 
-#include <optional>
-
-#include "fathom/monitor.h"
-#include "formula/exact.h"
+#include "find/box.h"
+#include "find/newton.h"
 
 namespace fathom {
 
-struct Nucleus {
-  BigComplex point;
-  std::int64_t period = 0;
-  /// From the plane of the whole set to offsets from `point`, where its small copy lies.
-  Linear copy;
-};
+/// From the plane of the whole set to offsets from the nucleus.
+Linear copy_of_set(const Plane& plane, const Root& nucleus);
 
-/// Newton's method on z_period(c) = 0, to far within the minibrot's size. It gives up on straying
-/// further than `range` from `guess`.
-std::optional<Nucleus> find_nucleus(const Formula& formula, const BigComplex& guess, std::int64_t period,
-                                    HdrFloat range, Monitor& monitor);
+/// Whether the nucleus is that of a disc on a larger component, where a minibrot has a cusp.
+bool is_bulb(Plane& plane, const Root& nucleus);
 
 }  // namespace fathom

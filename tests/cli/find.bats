@@ -40,3 +40,29 @@ load common
   fathom render "${view[@]}" --cache orbits -o a.png
   [[ $(ls -i orbits) == "$before" ]]
 }
+
+@test "a list has one location on each line, and a picture that marks them" {
+  fathom find "$EXAMPLES/kf_e14.json" --size 320x180 --list 4 -o list.jsonl -o marked.png
+  [[ $(wc -l <list.jsonl) == 4 ]]
+  jq -se '[.[].period] == ([.[].period] | sort) and ([.[].center] | unique | length) == 4' list.jsonl
+  sed -n 2p list.jsonl | fathom render - --size 32x18 -o second.png
+  fathom render "$EXAMPLES/kf_e14.json" --size 320x180 -o plain.png
+  run -1 cmp plain.png marked.png
+  fathom convert marked.png -o - | jq -e '.zoom | tonumber == 1e14'
+  fails 2 ".jsonl" find "$EXAMPLES/kf_e14.json" --list 4 -o list.json
+}
+
+@test "find --at picks the feature that is pointed at" {
+  # c = -1.7549 is at this pixel, and the whole set is the minibrot of lowest period.
+  fathom find --center=-1,0 --zoom 2 --at 552,538 -o - | jq -e '.period == 3'
+  fathom find --center=0,0.9 --zoom 10 --at 962,271 --misiurewicz --to-zoom 1e50 -o - |
+    jq -e '.center == {re: "0", im: "1"} and .preperiod == 2 and .period == 2 and .zoom == "1e50"'
+}
+
+@test "a morphing depends on its seed alone" {
+  fathom find "$EXAMPLES/kf_e14.json" --morph 3 --seed 5 -o a.json
+  fathom find "$EXAMPLES/kf_e14.json" --morph 3 --seed 5 --threads 1 --cache kept -o - | cmp - a.json
+  fails 2 "z^p + c" find "$EXAMPLES/ship_e101.json" --morph 3 -o b.json
+  fails 2 "--seed" find "$EXAMPLES/kf_e14.json" --seed 3 -o b.json
+  fails 2 "--list" find "$EXAMPLES/kf_e14.json" --morph 3 --list 2 -o b.jsonl
+}

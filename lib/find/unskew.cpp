@@ -1,0 +1,79 @@
+#include <tbb/parallel_for.h>
+
+#include "fathom/error.h"
+#include "fathom/find.h"
+#include "find/framing.h"
+#include "formula/view.h"
+#include "location/validate.h"
+#include "number/decimal.h"
+
+namespace fathom {
+namespace {
+
+constexpr int kGrid = 4;
+constexpr std::int64_t kMostSteps = 20'000'000;  // Unless the location has an iteration limit.
+
+/// dz/dc where the view first covers as much as z, which is where its picture is drawn; or else at the
+/// escape.
+std::optional<Linear> stretch_at(const Plane& plane, const Box& box, Complex place, std::int64_t limit) {
+  Walker walker(plane, box.point_at(place), least_size(box.sides) * 0x1p-24);
+  while (walker->count < limit && rough_size(walker->by_z1).mantissa != 0) {
+    walker.move(limit - walker->count);
+    const HdrFloat area = abs(determinant(walker->by_c * box.sides));
+    if (area.mantissa != 0 && (walker->escaped || area > norm(walker->z))) return walker->by_c;
+    if (walker->escaped || rough_size(walker->by_z1) < power(least_size(box.sides) * 1e-6, 2)) break;
+  }
+  return std::nullopt;
+}
+
+double skew_bits(const Linear& a) { return log2(abs(a) / least_size(a)); }
+
+/// The stretch that is most like the others, if any orbit shows one.
+std::optional<Linear> typical_stretch(const Plane& plane, const Box& box, std::int64_t limit) {
+  std::vector<std::optional<Linear>> stretches(kGrid * kGrid);
+  tbb::parallel_for(0, kGrid * kGrid, [&](int k) {
+    const auto spread = [](int index) { return (2 * index + 1.0) / kGrid - 1; };
+    stretches[k] = stretch_at(plane, box, {spread(k % kGrid), spread(k / kGrid)}, limit);
+  });
+  std::erase(stretches, std::nullopt);
+  const auto unlikeness = [&](const std::optional<Linear>& one) {
+    double sum = 0;
+    for (const auto& other : stretches) sum += skew_bits(*other * inverse(*one));
+    return sum;
+  };
+  return stretches.empty() ? std::nullopt : std::ranges::min(stretches, {}, unlikeness);
+}
+
+/// The turn or the reflection that is left of `a` without its stretch.
+Linear rigid_part(const Linear& a) {
+  const double side = determinant(a) < 0 ? -1 : 1;
+  const HdrComplex sum = a.x + a.y * Complex{0, -side};
+  const HdrComplex unit = sum * (1 / abs(sum));
+  return {unit, unit * Complex{0, side}};
+}
+
+}  // namespace
+
+Location unskew(const Location& view, Monitor& monitor) {
+  validate(view);
+  const Plane plane(view, {}, monitor);
+  const Box box = box_of(view);
+  // Folds keep angles, so they stretch only the plane of c.
+  std::optional<Linear> stretch = Linear::times(Complex{1, 0});
+  if (!view.julia && !plane.is_conformal())
+    stretch = typical_stretch(plane, box, view.iterations.value_or(kMostSteps));
+  if (!stretch)
+    throw Error("no stretch to measure in this view, which lies inside the set; try one that shows its edge");
+
+  const Linear to_plane = View(view).to_plane();
+  Linear unskewed = inverse(*stretch) * rigid_part(*stretch * to_plane);
+  // transform_like mirrors it again.
+  if (determinant(unskewed) < 0) unskewed.y = unskewed.y * -1;
+  Location result = view;
+  result.transform = transform_like(unskewed, view);
+  const HdrFloat growth = sqrt(abs(determinant(to_plane) / determinant(View(result).to_plane())));
+  if (abs(growth - 1) > 1e-3) result.zoom = to_decimal(parse_hdr(view.zoom) / growth, 7);
+  return result;
+}
+
+}  // namespace fathom
