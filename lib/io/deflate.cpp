@@ -42,4 +42,15 @@ std::span<const std::uint8_t> compress(std::span<const std::uint8_t> data, Defla
   return {buffer.data() + kTableBytes, stream->total_out};
 }
 
+bool decompress(std::span<const std::uint8_t> data, std::span<std::uint8_t> out) {
+  const auto state = std::make_unique_for_overwrite<inflate_state>();
+  isal_inflate_init(state.get());
+  state->crc_flag = ISAL_ZLIB;
+  state->next_in = const_cast<std::uint8_t*>(data.data());
+  state->avail_in = static_cast<std::uint32_t>(data.size());
+  state->next_out = out.data();
+  state->avail_out = static_cast<std::uint32_t>(out.size());
+  return isal_inflate_stateless(state.get()) == ISAL_DECOMP_OK && state->avail_out == 0;
+}
+
 }  // namespace fathom

@@ -16,4 +16,7 @@ enum class DeflateForm {
 std::span<const std::uint8_t> compress(std::span<const std::uint8_t> data, DeflateForm form,
                                        std::vector<std::uint8_t>& buffer);
 
+/// Whether `data` is a sound zlib stream that exactly fills `out`.
+bool decompress(std::span<const std::uint8_t> data, std::span<std::uint8_t> out);
+
 }  // namespace fathom

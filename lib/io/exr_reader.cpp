@@ -10,13 +10,14 @@
 #include <ImfStringAttribute.h>
 #include <ImfVersion.h>
 #include <ImfXdr.h>
-#include <fmt/format.h>
+#include <fmt/core.h>
 
 #include <algorithm>
 #include <array>
 #include <charconv>
 
 #include "base/limits.h"
+#include "io/exr_blocks.h"
 
 namespace fathom {
 namespace {
@@ -130,6 +131,7 @@ struct ExrReader::State {
 
   Stream stream;
   std::optional<Imf::InputFile> exr;
+  std::optional<ExrBlocks> blocks;
   std::int64_t bias = 0;
   // The low and high words of the count, and the period.
   std::array<std::vector<std::uint32_t>, 3> words;
@@ -137,9 +139,6 @@ struct ExrReader::State {
 
 ExrReader::ExrReader(const InputFile& file) : file_(file), state_(std::make_unique<State>(file)) {
   naming_errors(file_, state_->stream, [&] { open(); });
-  // Rows may be stored in either order.
-  decode(0, 0);
-  decode(info_.height - 1, info_.height - 1);
 }
 
 ExrReader::~ExrReader() = default;
@@ -158,6 +157,10 @@ void ExrReader::open() {
   }
   channels_ = channels_in(header.channels());
   state_->bias = integer_attribute(kIterationsBiasKey).value_or(0);
+  ExrBlocks& blocks = state_->blocks.emplace(*state_->exr);
+  // Rows may be stored in either order.
+  blocks.touch(header.dataWindow().min.y);
+  blocks.touch(header.dataWindow().max.y);
 }
 
 std::optional<std::int64_t> ExrReader::integer_attribute(const char* name) const {
@@ -177,21 +180,10 @@ std::optional<std::int64_t> ExrReader::integer_attribute(const char* name) const
 
 std::optional<std::int64_t> ExrReader::iterations() const { return integer_attribute(kIterationsKey); }
 
-void ExrReader::decode(int first_row, int last_row) {
-  naming_errors(file_, state_->stream, [&] {
-    // OpenEXR wants somewhere to put pixels, so every row lands on this one.
-    std::vector<float> sink(info_.width);
-    const Imath::V2i origin = state_->exr->header().dataWindow().min;
-    Imf::Slice slice = Imf::Slice::Make(Imf::FLOAT, sink.data(), {origin.x, 0}, info_.width, 1);
-    slice.yStride = 0;
-    Imf::FrameBuffer buffer;
-    buffer.insert("unused", slice);
-    state_->exr->setFrameBuffer(buffer);
-    state_->exr->readPixels(origin.y + first_row, origin.y + last_row);
-  });
+void ExrReader::decode_all() {
+  const Imath::Box2i& window = state_->exr->header().dataWindow();
+  naming_errors(file_, state_->stream, [&] { state_->blocks->decode(window.min.y, window.max.y); });
 }
-
-void ExrReader::decode_all() { decode(0, info_.height - 1); }
 
 void ExrReader::read(int top, int rows, Samples& samples, Colors& colors) {
   const Imf::Header& header = state_->exr->header();
@@ -216,14 +208,14 @@ void ExrReader::read(int top, int rows, Samples& samples, Colors& colors) {
     want(kPeriodName, Imf::UINT, period);
     for (const FloatChannel& channel : kFloatChannels) want(channel.name, Imf::FLOAT, samples.*channel.plane);
     for (std::size_t c = 0; c < colors.size(); ++c) want(kRgbNames[c], Imf::FLOAT, colors[c]);
-    state_->exr->setFrameBuffer(buffer);
-    state_->exr->readPixels(origin.y, origin.y + rows - 1);
+    state_->blocks->read(buffer, origin.y, origin.y + rows - 1);
   });
 
   const std::uint64_t all_ones = wide ? UINT64_MAX : UINT32_MAX;
+  const auto bias = static_cast<std::uint64_t>(state_->bias);
   for (std::size_t k = 0; k < low.size(); ++k) {
     const std::uint64_t word = (wide ? std::uint64_t{high[k]} << 32 : 0) | low[k];
-    const auto count = static_cast<std::int64_t>(word - static_cast<std::uint64_t>(state_->bias));
+    const auto count = static_cast<std::int64_t>(word - bias);
     const bool escaped = word != all_ones && word != 0;  // 0 marks a pixel that was not computed.
     samples.count[k] = escaped ? std::clamp<std::int64_t>(count, 0, limits::kIterations) : Samples::kInside;
   }

@@ -32,7 +32,6 @@ class ExrReader {
 
  private:
   void open();
-  void decode(int first_row, int last_row);
   std::optional<std::int64_t> integer_attribute(const char* name) const;
 
   struct State;

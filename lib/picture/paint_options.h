@@ -23,6 +23,8 @@ struct PaintOptions {
   const ZoomFit* zoom_fit = nullptr;
   /// Light falls as it would on the picture turned this many degrees counter-clockwise.
   double turn = 0;
+  /// Unless empty, it may change the samples of each band between colouring and storing them.
+  std::function<void(Samples&)> before_storing = {};
 };
 
 }  // namespace fathom

@@ -50,6 +50,7 @@ void write_picture(const Frame& frame, const Location& location, const PaintOpti
   const auto make = [&](Band& band) {
     frame.trace_rows(band.top, band.rows, band.samples);
     if (painter) color_band(frame, location, options, *painter, band);
+    if (options.before_storing) options.before_storing(band.samples);
   };
   write_bands({location.width, location.height, shard.value_or(Shard{})}, header, outputs, monitor, make);
 }

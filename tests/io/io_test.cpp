@@ -243,6 +243,39 @@ TEST_F(Files, AForeignExrMayHaveAnyBiasAndOrigin) {
   EXPECT_EQ(samples.count, (std::vector<std::int64_t>{5'000'000'077, Samples::kInside, Samples::kInside}));
 }
 
+TEST_F(Images, RowsOfAForeignExrAreReadWhateverItsCompression) {
+  const Imath::Box2i window({-2, -7}, {kWidth - 3, kHeight - 8});
+  const std::vector<std::uint16_t> halves(kSize, 0x3800);
+  for (const auto compression :
+       {Imf::NO_COMPRESSION, Imf::ZIPS_COMPRESSION, Imf::ZIP_COMPRESSION, Imf::PIZ_COMPRESSION}) {
+    {
+      Imf::Header header(window, window, 1, {0, 0}, 1, Imf::DECREASING_Y, compression);
+      Imf::FrameBuffer buffer;
+      header.channels().insert("B", Imf::Channel(Imf::HALF));
+      buffer.insert("B", Imf::Slice::Make(Imf::HALF, halves.data(), window));
+      header.channels().insert("NF", Imf::Channel(Imf::FLOAT));
+      buffer.insert("NF", Imf::Slice::Make(Imf::FLOAT, samples.fraction.data(), window));
+      Imf::OutputFile exr((folder / "a.exr").c_str(), header);
+      exr.setFrameBuffer(buffer);
+      exr.writePixels(kHeight);
+    }
+    const InputFile file(folder / "a.exr");
+    ExrReader reader(file);
+    for (const bool with_colors : {false, true}) {
+      constexpr std::size_t kSkipped = std::size_t{5} * kWidth;
+      Samples read;
+      Colors light;
+      resize(read, kSize - kSkipped, {});
+      resize(light, with_colors ? kSize - kSkipped : 0);
+      read.angle.back() = 1;
+      reader.read(5, kHeight - 5, read, light);
+      EXPECT_EQ(read.fraction, std::vector(samples.fraction.begin() + kSkipped, samples.fraction.end()));
+      EXPECT_EQ(read.angle.back(), 0);
+      EXPECT_EQ(light[2], std::vector<float>(light[2].size(), 0.5F));
+    }
+  }
+}
+
 TEST_F(Images, EveryTruncationIsFound) {
   for (const std::string& whole :
        {file_bytes(write(png_writer, 8)), file_bytes(write(exr_writer, ExrSettings{})),
