@@ -10,7 +10,12 @@ if(NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)
 endif()
 
-option(FATHOM_TESTS "Build the tests and the benchmarks" ON)
+find_package(benchmark QUIET)
+find_package(GTest QUIET)
+if(benchmark_FOUND AND GTest_FOUND)
+  set(can_test ON)
+endif()
+option(FATHOM_TESTS "Build the tests and the benchmarks" ${can_test})
 option(FATHOM_WERROR "Treat warnings as errors" OFF)
 option(FATHOM_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
 
@@ -22,6 +27,7 @@ if(FATHOM_SANITIZE)
   add_link_options(-fsanitize=address,undefined)
 endif()
 
+include(cmake/unity.cmake)
 include(cmake/dependencies.cmake)
 find_package(Boost REQUIRED)
 find_package(CLI11 REQUIRED)
@@ -29,14 +35,15 @@ find_package(nlohmann_json REQUIRED)
 set(header_libraries Boost::boost nlohmann_json::nlohmann_json)
 
 file(GLOB_RECURSE core_sources CONFIGURE_DEPENDS lib/*.cpp)
+# Lets the compiler vectorise loops that choose between two floats. No result changes.
+file(GLOB shade_sources CONFIGURE_DEPENDS lib/shade/*.cpp)
+set_source_files_properties(${shade_sources} PROPERTIES COMPILE_OPTIONS -fno-trapping-math)
+join_folders(core_sources)
 add_library(fathom_core STATIC ${core_sources})
 add_library(fathom::core ALIAS fathom_core)
 target_compile_features(fathom_core PUBLIC cxx_std_20)
 target_include_directories(fathom_core PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> PRIVATE lib)
 target_link_libraries(fathom_core PRIVATE ${fathom_libraries} "$<BUILD_INTERFACE:${header_libraries}>")
-# Lets the compiler vectorise loops that choose between two floats. No result changes.
-file(GLOB shade_sources CONFIGURE_DEPENDS lib/shade/*.cpp)
-set_source_files_properties(${shade_sources} PROPERTIES COMPILE_OPTIONS -fno-trapping-math)
 
 # The library with its private headers, for the rest of this project.
 add_library(fathom_internal INTERFACE)
@@ -45,23 +52,16 @@ target_link_libraries(fathom_internal INTERFACE fathom::core ${fathom_libraries}
 
 file(GLOB cli_sources CONFIGURE_DEPENDS apps/fathom/*.cpp)
 list(FILTER cli_sources EXCLUDE REGEX "/main.cpp$")
+# Optimising CLI11 takes long and gains nothing.
+set_source_files_properties(apps/fathom/parser.cpp PROPERTIES COMPILE_OPTIONS -O0)
+join_folders(cli_sources)
 add_library(fathom_cli STATIC ${cli_sources})
 target_include_directories(fathom_cli PUBLIC apps/fathom)
 target_compile_definitions(fathom_cli PUBLIC FATHOM_VERSION="${PROJECT_VERSION}")
 target_link_libraries(fathom_cli PUBLIC fathom_internal PRIVATE CLI11::CLI11)
-# Optimising CLI11 takes long and gains nothing.
-set_source_files_properties(apps/fathom/parser.cpp PROPERTIES COMPILE_OPTIONS -O0 SKIP_PRECOMPILE_HEADERS ON)
 
 add_executable(fathom apps/fathom/main.cpp)
 target_link_libraries(fathom PRIVATE fathom_cli)
-
-if(FATHOM_SANITIZE)
-  # It makes CI's second build much shorter. The main build shows that each file includes what it needs.
-  foreach(target fathom_core fathom_cli)
-    target_precompile_headers(${target} PRIVATE <algorithm> <cmath> <filesystem> <functional> <map> <memory>
-                              <optional> <span> <vector> <fmt/format.h> <tbb/parallel_for.h>)
-  endforeach()
-endif()
 
 include(cmake/install.cmake)
 if(FATHOM_TESTS)

@@ -7,15 +7,19 @@ add_compile_options(-O1 -gline-tables-only -D_GLIBCXX_ASSERTIONS -fno-sanitize-r
                     -fsanitize=fuzzer-no-link,address,undefined)
 add_link_options(-fsanitize=fuzzer,address,undefined)
 
+include(../cmake/unity.cmake)
 find_package(fmt REQUIRED)
 find_package(nlohmann_json REQUIRED)
 find_package(tomlplusplus REQUIRED)
 
-file(GLOB sources CONFIGURE_DEPENDS ../lib/text/*.cpp ../lib/look/*.cpp ../lib/location/*.cpp
-     ../lib/foreign/*.cpp ../lib/load/text_format.cpp)
-add_library(parsers STATIC ${sources} exercise.cpp)
+# All that turns text into a location, and nothing that opens files.
+set(patterns text/* map/syntax/* look/* location/* foreign/* load/text load/text_format number/big)
+list(TRANSFORM patterns REPLACE ".+" "${fathom_root}/lib/\\0.cpp")
+file(GLOB sources CONFIGURE_DEPENDS ${patterns})
+join_folders(sources)
+add_library(parsers STATIC ${sources})
 target_include_directories(parsers PUBLIC ../include ../lib)
-target_link_libraries(parsers PUBLIC fmt::fmt nlohmann_json::nlohmann_json tomlplusplus::tomlplusplus)
+target_link_libraries(parsers PUBLIC fmt::fmt mpfr nlohmann_json::nlohmann_json tomlplusplus::tomlplusplus)
 
 file(GLOB fuzzers CONFIGURE_DEPENDS *_fuzzer.cpp)
 foreach(source ${fuzzers})

@@ -1,5 +1,5 @@
 # shellcheck shell=bash
-# Sourced by the other scripts: installs Debian 12 packages, and builds. It leaves standard input and
+# Sourced by the other scripts: installs Debian's packages, and builds. It leaves standard input and
 # standard output alone, for the program to use.
 
 root=$(dirname "$(dirname "$(readlink -f "${BASH_SOURCE[0]}")")")
@@ -10,12 +10,19 @@ build_packages=(
   libbenchmark-dev libboost-dev libcli11-dev libfmt-dev libgmp-dev libgtest-dev libhwy-dev libisal-dev
   libjpeg-dev libmpfr-dev libopenexr-dev libpng-dev libtbb-dev libtomlplusplus-dev nlohmann-json3-dev
 )
+# shellcheck disable=SC2034 # The other scripts use it.
+test_packages=(bats ffmpeg jq parallel python3-jsonschema)
+
+is_configured() { [[ -e $1/build.ninja || -e $1/Makefile ]]; }
 
 # Installs what is missing of the build's packages and of those named, as root or through sudo.
 install_packages() {
+  if ! command -v apt-get >/dev/null || ! command -v dpkg-query >/dev/null; then
+    is_configured "$build" || set -- "${build_packages[@]}" "$@"
+    (($# == 0)) || printf 'With no apt-get, nothing is installed. Going on in case this system has what Debian calls:\n  %s\n' "$*" >&2
+    return 0
+  fi
   set -- "${build_packages[@]}" "$@"
-  # Elsewhere than on Debian and its relatives, CMake says what it cannot find.
-  command -v dpkg-query >/dev/null || return 0
   local present package missing=() as_root=()
   present=$(dpkg-query -W -f '${db:Status-Status} ${Package}\n' "$@" 2>/dev/null) || true
   for package in "$@"; do
@@ -39,7 +46,7 @@ install_packages() {
 configure() {
   local directory=$1 generator=(-G Ninja)
   shift
-  [[ ! -e $directory/CMakeCache.txt ]] || generator=()
+  [[ ! -e $directory/CMakeCache.txt ]] && command -v ninja >/dev/null || generator=()
   cmake -S "$root" -B "$directory" "${generator[@]}" --log-level=WARNING "$@" </dev/null >&2
 }
 
@@ -49,7 +56,7 @@ build_target() {
   (
     exec 9<"$build"
     flock 9 # Several runs may start at once.
-    [[ -e $build/build.ninja || -e $build/Makefile ]] || configure "$build"
+    is_configured "$build" || configure "$build"
     cmake --build "$build" --target "$@" --parallel "$(nproc)" </dev/null 2>&1 |
       sed -u -E '/Re-checking globbed|no work to do/d' >&2
   )

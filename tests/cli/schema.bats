@@ -19,7 +19,7 @@ all_invalid() {
   for example in "$EXAMPLES"/*.json; do
     fathom convert "$example" -o "$(basename "$example")"
   done
-  fathom convert "$BATS_TEST_DIRNAME/../../fuzz/seeds/json/every_key.json" -o every_key.json
+  fathom convert "$BATS_TEST_DIRNAME/../../fuzz/seeds/location/every_key.json" -o every_key.json
   echo '{"lights": [{}], "layers": [{"mask": {"waves": [{}]}}], "fades": [{"look": "gold"}], "palette": [{"at": 0.5, "color": "#123"}]}' | fathom convert - -o every_setting.json
   validate "$EXAMPLES"/*.json ./*.json
 }
@@ -58,7 +58,8 @@ all_invalid() {
 {"zoom": "0"}
 {"zoom": "-1e5"}
 {"iterations": 2.5}
-{"formula": "nova"}
+{"formula": "supernova"}
+{"formula": {"map": "z^2 + c", "power": 3}}
 {"formula": []}
 {"transform": {"matrix": [[1, 0]]}}
 {"look": {"palette": ["#12345"]}}

@@ -1,11 +1,13 @@
-#include "exercise.h"
-
+// Reads each input in every format. Anything but a clean refusal, or a valid location that can be written and read
+// again, is a failure.
+#include <cstdint>
 #include <optional>
 #include <stdexcept>
 
 #include "fathom/error.h"
 #include "foreign/fraktaler3.h"
 #include "foreign/kfr.h"
+#include "load/text.h"
 #include "location/json_format.h"
 #include "location/validate.h"
 #include "text/words.h"
@@ -34,13 +36,9 @@ auto unless_refused(Work work) -> std::optional<decltype(work())> {
   }
 }
 
-}  // namespace
-
-int exercise(TextFormat format, const std::uint8_t* data, std::size_t size) {
-  const std::string_view bytes(reinterpret_cast<const char*>(data), size);
-  unless_refused([&] { return read(bytes, std::nullopt); });
+void exercise(std::string_view bytes, std::optional<TextFormat> format) {
   const auto location = unless_refused([&] { return read(bytes, format); });
-  if (!location) return 0;
+  if (!location) return;
 
   validate(*location);
   const std::string json = write_json(location_to_json(*location));
@@ -50,7 +48,15 @@ int exercise(TextFormat format, const std::uint8_t* data, std::size_t size) {
     const auto text = unless_refused([&] { return write(*location, "output", monitor); });
     if (text) require(read(*text, std::nullopt).center == location->center, "the centre has changed");
   }
-  return 0;
 }
 
+}  // namespace
 }  // namespace fathom
+
+extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
+  using enum fathom::TextFormat;
+  const std::string_view bytes(reinterpret_cast<const char*>(data), size);
+  fathom::exercise(bytes, std::nullopt);
+  for (const auto format : {kJson, kKfr, kKfp, kMap, kToml, kUrl, kIni, kImt}) fathom::exercise(bytes, format);
+  return 0;
+}
