@@ -1,5 +1,5 @@
-// Reads each input in every format. Anything but a clean refusal, or a valid location that can be written and read
-// again, is a failure.
+// Reads each input in every format. Anything but a clean refusal, or a valid location that can be written and
+// read again, is a failure.
 #include <cstdint>
 #include <optional>
 #include <stdexcept>
@@ -57,6 +57,7 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
   using enum fathom::TextFormat;
   const std::string_view bytes(reinterpret_cast<const char*>(data), size);
   fathom::exercise(bytes, std::nullopt);
-  for (const auto format : {kJson, kKfr, kKfp, kMap, kToml, kUrl, kIni, kImt}) fathom::exercise(bytes, format);
+  for (const auto format : {kJson, kKfr, kKfp, kMap, kToml, kUrl, kIni, kImt})
+    fathom::exercise(bytes, format);
   return 0;
 }

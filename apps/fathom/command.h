@@ -28,7 +28,7 @@ struct Command {
   std::string_view name;
   std::string_view summary;
   std::string_view inputs;  ///< What the help calls the arguments that are not options.
-  Options options;          ///< Every command also takes --threads and --quiet.
+  Options options;          ///< Every command also takes --threads, --instruction-set and --quiet.
   std::vector<std::string_view> examples;
   /// Runs in an arena of the right number of threads. Returns the exit status, or throws an Error.
   int (*run)(const Arguments&, Monitor&) = nullptr;

@@ -16,6 +16,8 @@ std::vector<Command> commands() {
                               find_command(),   verify_command(), convert_command()};
   const Options common = {
       {"--threads", "N", "Threads to use (default: all that the process may use)"},
+      {"--instruction-set", "avx512|avx2|sse4|neon|scalar",
+       "The vector instructions to use (default: the best that the CPU has)"},
       {"--quiet", "", "Print only warnings and errors"},
   };
   for (Command& command : all) command.options = join({command.options, common});

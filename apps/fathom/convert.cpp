@@ -5,7 +5,7 @@
 namespace fathom::cli {
 namespace {
 
-int run(const Arguments& arguments, Monitor& monitor) {
+int convert(const Arguments& arguments, Monitor& monitor) {
   const Location location = load_location(arguments, monitor);
   LocationOutput(arguments, monitor).write(location);
   return kExitDone;
@@ -22,7 +22,7 @@ Command convert_command() {
       .examples = {"fathom convert examples/flake.json -o flake.kfr",
                    "fathom convert flake.kfr --size 3840x2160 -o flake.f3.toml",
                    "fathom convert flake.png -o -"},
-      .run = run,
+      .run = convert,
   };
 }
 

@@ -14,6 +14,7 @@
 #include "heap.h"
 #include "parser.h"
 #include "signals.h"
+#include "simd/instruction_set.h"
 #include "terminal.h"
 #include "threads.h"
 
@@ -69,6 +70,7 @@ int run(int argc, const char* const* argv, TerminalMonitor& monitor) {
     return kExitDone;
   }
   monitor.set_quiet(request.arguments.has("--quiet"));
+  if (const auto name = request.arguments.text("--instruction-set")) use_instruction_set(*name);
   const auto asked = request.arguments.integer("--threads", 1, kMaxThreads);
   const int threads = asked ? static_cast<int>(*asked) : default_threads();
   prepare_heap(threads);

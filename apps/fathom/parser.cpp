@@ -4,10 +4,12 @@
 #include <fmt/core.h>
 
 #include <CLI/CLI.hpp>
+#include <algorithm>
 #include <memory>
 #include <utility>
 
 #include "fathom/error.h"
+#include "hints.h"
 #include "simd/instruction_set.h"
 
 namespace fathom::cli {
@@ -18,7 +20,7 @@ constexpr const char* kOverview = R"(Examples:
   fathom render --center=-0.7436438870,0.1318259042 --zoom 1e7 -o seahorse.png
   fathom zoom examples/flake.json --seconds 60 -o flake.mp4
 
-'fathom COMMAND --help' lists a command's options.)";
+'fathom help COMMAND' lists a command's options.)";
 
 class Help : public CLI::Formatter {
  public:
@@ -64,23 +66,26 @@ void declare(const Command& command, CLI::App& app, Arguments& arguments) {
 }
 
 std::vector<std::string> inputs_of(const CLI::App& parser) {
-  std::vector<std::string> inputs;
-  bool options_ended = false;
-  for (const std::string& word : parser.remaining()) {
-    if (!options_ended && word == "--") {
-      options_ended = true;
-    } else if (!options_ended && word.size() > 1 && word.front() == '-') {
-      throw InputError(fmt::format("unknown option '{}'; see 'fathom {} --help'", word, parser.get_name()));
-    } else {
-      inputs.push_back(word);
-    }
-  }
+  std::vector<std::string> inputs = parser.remaining();
+  if (const auto mark = std::ranges::find(inputs, "--"); mark != inputs.end()) inputs.erase(mark);
   return inputs;
+}
+
+/// The words after the program's name, with `help COMMAND` as `COMMAND --help`.
+std::vector<std::string> words_of(int argc, const char* const* argv) {
+  std::vector<std::string> words(argv + std::min(argc, 1), argv + argc);
+  if (!words.empty() && (words[0] == "help" || words[0] == "version")) {
+    words.push_back(fmt::format("--{}", words[0]));
+    words.erase(words.begin());
+  }
+  return words;
 }
 
 }  // namespace
 
 Request parse_command_line(std::span<const Command> commands, int argc, const char* const* argv) {
+  const std::vector<std::string> words = words_of(argc, argv);
+  refuse_slips(commands, words);
   Request request;
   CLI::App app("fathom renders deep zooms of the Mandelbrot set and its relatives.", "fathom");
   app.set_version_flag("--version", FATHOM_VERSION, "Print the version and the instruction set in use");
@@ -89,15 +94,13 @@ Request parse_command_line(std::span<const Command> commands, int argc, const ch
   for (const Command& command : commands) declare(command, app, request.arguments);
   app.footer(kOverview);
   try {
-    app.parse(argc, argv);
+    app.parse(std::vector(words.rbegin(), words.rend()));
   } catch (const CLI::CallForHelp&) {
     request.reply = app.help();
     return request;
   } catch (const CLI::CallForVersion&) {
     request.reply = fmt::format("fathom {}\ninstruction set: {}\n", FATHOM_VERSION, instruction_set());
     return request;
-  } catch (const CLI::ExtrasError&) {
-    throw InputError(fmt::format("'{}' is not a command; see 'fathom --help'", app.remaining().at(0)));
   } catch (const CLI::ParseError& error) {
     throw InputError(fmt::format("{}; see 'fathom --help'", error.what()));
   }

@@ -10,6 +10,7 @@
 #include "base/limits.h"
 #include "foreign/losses.h"
 #include "foreign/opcodes.h"
+#include "foreign/unused_keys.h"
 #include "location/transform.h"
 #include "location/values.h"
 #include "text/words.h"
@@ -17,32 +18,27 @@
 namespace fathom {
 namespace {
 
-// Its files leave out these defaults.
-constexpr std::int64_t kDefaultIterations = 1024;
-constexpr double kDefaultEscapeRadius = 625;
-constexpr int kDefaultWidth = 1024;
-constexpr int kDefaultHeight = 576;
+constexpr ProgramDefaults kFraktaler3Defaults = {1024, 625, 1024, 576};
+
+/// How it computes and saves a picture, and what draws a warning of its own.
+constexpr std::string_view kHarmlessInFraktaler3 =
+    "version algorithm newton opencl render reference.real reference.imag bailout.inscape_radius "
+    "bailout.maximum_reference_iterations bailout.maximum_perturb_iterations bailout.maximum_bla_steps "
+    "transform.stretch_angle colour postprocessing";
 
 constexpr double kStretchUnitsPerDoubling = 100;
 
 constexpr std::array<std::pair<std::string_view, bool Fold::*>, 4> kFoldKeys = {
     {{"abs_x", &Fold::abs_re}, {"abs_y", &Fold::abs_im}, {"neg_x", &Fold::neg_re}, {"neg_y", &Fold::neg_im}}};
 
-void start_whole_view(Draft& draft) {
-  Location& location = draft.location;
-  draft.start_view();
-  if (!draft.has_iterations) location.iterations = kDefaultIterations;
-  if (!draft.has_escape_radius) location.escape_radius = kDefaultEscapeRadius;
-  if (!draft.has_size) {
-    location.width = kDefaultWidth;
-    location.height = kDefaultHeight;
-  }
+std::optional<Field> imaginary_part(const Field& table) {
+  return table.find(table.find("imag") ? "imag" : "imaginary");
 }
 
 void merge_place(const Field& table, Draft& draft) {
-  table.allow_keys({"real", "imag", "zoom"});
+  table.allow_keys({"real", "imag", "imaginary", "zoom"});
   if (const auto real = table.find("real")) draft.location.center.re = read_coordinate(*real);
-  if (const auto imag = table.find("imag")) draft.location.center.im = read_coordinate(*imag);
+  if (const auto imag = imaginary_part(table)) draft.location.center.im = read_coordinate(*imag);
   if (const auto zoom = table.find("zoom")) draft.set_zoom(read_zoom(*zoom));
 }
 
@@ -72,7 +68,7 @@ void merge_image(const Field& table, Draft& draft, Monitor& monitor) {
   }
 }
 
-Transform read_transform(const Field& table) {
+Transform read_transform_table(const Field& table) {
   table.allow_keys({"reflect", "rotate", "stretch_angle", "stretch_amount", "exponential_map"});
   if (const auto map = table.find("exponential_map"); map && map->boolean()) {
     map->fail("this setting changes the shape, and is not supported in a location");
@@ -93,7 +89,7 @@ Transform read_transform(const Field& table) {
   return transform;
 }
 
-Step read_step(const Field& block) {
+Step read_formula_block(const Field& block) {
   block.allow_keys({"abs_x", "abs_y", "neg_x", "neg_y", "power", "opcodes"});
   if (const auto opcodes = block.find("opcodes"); opcodes && !trim(opcodes->string()).empty())
     return read_opcodes(*opcodes);
@@ -111,8 +107,9 @@ std::string toml_float(double value) {
   return text.find_first_of(".e") == std::string::npos ? text + ".0" : text;
 }
 
-std::string formula_block(const Step& step) {
-  if (step.after != Fold{}) return fmt::format("\n[[formula]]\nopcodes = \"{}\"\n", write_opcodes(step));
+std::string formula_block(const Step& step, const Losses& losses) {
+  if (step.after != Fold{} || !step.map.empty())
+    return fmt::format("\n[[formula]]\nopcodes = \"{}\"\n", write_opcodes(step, losses));
   std::string block = "\n[[formula]]\n";
   for (const auto& [key, flag] : kFoldKeys) block += fmt::format("{} = {}\n", key, step.before.*flag);
   return block + fmt::format("power = {}\n", step.power);
@@ -134,9 +131,9 @@ void merge_fraktaler3(const Field& root, Draft& draft, Monitor& monitor) {
       program->fail(in_quotes(program->string()) + " is not a known program");
     location.center = {};
     draft.set_zoom("1");
-    start_whole_view(draft);
-  } else if (place && (place->find("real") || place->find("imag"))) {
-    start_whole_view(draft);
+    draft.start_view(kFraktaler3Defaults);
+  } else if (place && (place->find("real") || imaginary_part(*place))) {
+    draft.start_view(kFraktaler3Defaults);
   }
 
   if (place) merge_place(*place, draft);
@@ -145,21 +142,26 @@ void merge_fraktaler3(const Field& root, Draft& draft, Monitor& monitor) {
   }
   if (const auto bailout = root.find("bailout")) merge_bailout(*bailout, draft, monitor);
   if (const auto image = root.find("image")) merge_image(*image, draft, monitor);
-  if (const auto transform = root.find("transform")) location.transform = read_transform(*transform);
+  if (const auto transform = root.find("transform")) location.transform = read_transform_table(*transform);
   if (const auto formula = root.find("formula")) {
-    location.formula.clear();
+    std::vector<Step> steps;
     for (const Field& block : formula->items(1, limits::kFormulaSteps))
-      location.formula.push_back(read_step(block));
+      steps.push_back(read_formula_block(block));
+    draft.set_formula({steps});
   }
   for (const char* key : {"colour", "postprocessing"}) {
     if (const auto table = root.find(key))
       monitor.warn(table->describe("ignored; fathom's look sets the colours"));
   }
+  const bool has_center = root.find("program") || (place && place->find("real") && imaginary_part(*place));
+  report_unused_keys(root, kHarmlessInFraktaler3, has_center ? Center::kGiven : Center::kMissing, monitor);
 }
 
 std::string write_fraktaler3(const Location& location, const std::string& name, Monitor& monitor) {
   const Losses losses(name, ".f3.toml", monitor);
   if (location.julia) losses.refuse("julia", "a Julia set");
+  if (!location.prelude.empty()) losses.refuse("prelude", "steps that run once");
+  if (!location.start.empty()) losses.refuse("start", "a start other than 0");
 
   const Matrix& matrix = location.transform.matrix;
   const bool reflect = determinant(matrix) < 0;
@@ -177,7 +179,7 @@ std::string write_fraktaler3(const Location& location, const std::string& name, 
   add_string("location.real", location.center.re);
   add_string("location.imag", location.center.im);
   add_string("location.zoom", losses.zoom_with_scale(location, form.scale));
-  if (location.period != 0) add("reference.period", location.period);
+  if (location.period != 0 && location.preperiod == 0) add("reference.period", location.period);
   // It shows a pixel as interior once any of the four runs out.
   const std::int64_t iterations = losses.fixed_iterations(location);
   for (const char* key :
@@ -193,9 +195,10 @@ std::string write_fraktaler3(const Location& location, const std::string& name, 
   add("transform.stretch_angle",
       toml_float(form.stretch.amount == 0 ? 0 : form.stretch.angle - sense * rotate));
   add("transform.stretch_amount", toml_float(kStretchUnitsPerDoubling * form.stretch.amount));
-  for (const Step& step : location.formula) text += formula_block(step);
+  for (const Step& step : location.formula) text += formula_block(step, losses);
 
   if (location.look) losses.warn("look", "colours or lights");
+  if (location.preperiod != 0) losses.warn("preperiod", "a preperiod; the period is left out too");
   if (!location.credit.empty()) losses.warn("credit", "a credit");
   return text;
 }

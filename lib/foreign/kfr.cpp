@@ -5,12 +5,12 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <complex>
 
-#include "base/limits.h"
 #include "foreign/key_value_text.h"
+#include "foreign/kf_formula.h"
 #include "foreign/kfr_look.h"
 #include "foreign/losses.h"
+#include "foreign/unused_keys.h"
 #include "location/named_formulas.h"
 #include "location/transform.h"
 #include "location/values.h"
@@ -19,22 +19,49 @@
 namespace fathom {
 namespace {
 
-/// For each FractalType that fathom has.
-constexpr std::array<int, 10> kHighestPower = {limits::kPower, 5, 5, 5, 5, 2, 2, 2, 2, 2};
-constexpr int kTypes = kHighestPower.size();
-constexpr int kBuffalo = 2;
-constexpr int kFirstVersionWithTodaysBuffalo = 2150100;
 constexpr int kWrittenVersion = 2150500;
 constexpr double kHighBailout = 10000;
 constexpr int kCustomPreset = 3;
 
-void refuse_other_shapes(const Field& root) {
-  if (root.find("Location") && root.find("Size"))
-    root.fail("Imagina's .imt is not supported; save the location as .kfr");
-  for (const char* key : {"UseHybridFormula", "SeedR", "SeedI", "ExponentialMap"}) {
+/// The keys that say what is drawn, of which a palette uses none; and those that count only with some other
+/// key.
+constexpr std::string_view kShapeAndDetailKeys =
+    "Re Im Zoom Iterations Period FractalType Power UseHybridFormula HybridFormula SeedR SeedI FactorAR "
+    "FactorAI real "
+    "imag SmoothMethod SmoothingMethod BailoutRadiusPreset BailoutRadiusCustom BailoutNormPreset "
+    "BailoutNormCustom "
+    "RotateAngle StretchAngle StretchAmount ImagPointsUp Rotate Ratio ExponentialMap Version "
+    "Differences Smooth SlopePower SlopeRatio SlopeAngle MultiColors BlendMC TextureFile TextureMerge "
+    "TexturePower "
+    "TextureRatio TextureResize GLSL UseSRGB TriangleInequalityAverage InvTransition ";
+/// Those of its settings file, which it embeds in images: how it computes, and its window.
+constexpr std::string_view kSettingKeys =
+    "AnimateZoom ApproxLowTolerance ApproxTerms ArbitrarySize AutoApproxTerms AutoIterations "
+    "AutoSolveGlitches "
+    "DerivativeGlitch Derivatives EXRChannels EXRParallel FloatExpAlways GlitchCenterMethod "
+    "GlitchLowTolerance Guessing HalfColour "
+    "ImageHeight ImageWidth InteriorChecking IsolatedGlitchNeighbourhood JitterScale JitterSeed JitterShape "
+    "LongDoubleAlways MaxReferences Mirror NoApprox NoReuseCenter NumberTypes OpenCLPlatform OpenCLThreaded "
+    "OpenResetsParameters OrderM "
+    "OrderN RadiusScale ReferenceStrictZero ReuseReference SIMDChunkSize SIMDVectorSize SaveNewtonProgress "
+    "SaveOverwrites SettingsVersion ShowCrossHair ShowGlitches Shrink SolveGlitchNear TargetHeight "
+    "TargetSupersample "
+    "TargetWidth ThreadedReference ThreadsPerCore ThreadsReserveCore UseArgMinAbsZAsGlitchCenter UseNanoMB1 "
+    "UseNanoMB2 "
+    "UseOpenCL UseRescaledSeries WindowBottom WindowHeight WindowLeft WindowRight WindowTop WindowWidth "
+    "ZoomSize";
+
+void report_unused(const Field& root, Center center, Monitor& monitor) {
+  for (const char* key : {"TriangleInequalityAverage", "InvTransition"}) {
     if (const auto field = changed(root, key, 0))
-      field->fail("this setting changes the shape, and is not supported");
+      monitor.warn(field->describe("this colouring is not supported"));
   }
+  report_unused_keys(root, std::string(kShapeAndDetailKeys).append(kSettingKeys), center, monitor);
+}
+
+void refuse_other_shapes(const Field& root) {
+  if (const auto field = changed(root, "ExponentialMap", 0))
+    field->fail("this setting changes the shape, and is not supported");
   for (const char* key : {"real", "imag"}) {
     if (const auto weight = root.find(key); weight && read_finite(*weight) <= 0) {
       weight->fail("an escape test without this component changes the shape, and is not supported");
@@ -56,27 +83,6 @@ void warn_of_ignored_settings(const Field& root, Monitor& monitor) {
   warn("Ratio", 360, kObsolete);
 }
 
-Step read_formula(const Field& root) {
-  int type = 0;
-  if (const auto field = root.find("FractalType")) {
-    if (read_finite(*field) >= kTypes)
-      field->fail(
-          fmt::format("formula {} is not supported, only 0 to {}", in_quotes(field->string()), kTypes - 1));
-    type = static_cast<int>(field->integer(0, kTypes - 1));
-  }
-  Step step = named_formulas()[type].step;
-  if (const auto field = root.find("Power")) {
-    step.power = read_power(*field);
-    if (step.power > kHighestPower[type])
-      field->fail(fmt::format("FractalType {} has no power above {}", type, kHighestPower[type]));
-  }
-  // A file with no version may be old, or may have been typed today, so it gets today's formula.
-  const double version = number_or(root, "Version", kFirstVersionWithTodaysBuffalo);
-  if (type == kBuffalo && step.power == 2 && version < kFirstVersionWithTodaysBuffalo)
-    step.after.neg_im = true;
-  return step;
-}
-
 Transform read_transform(const Field& root) {
   Transform transform;
   if (const auto rotate = root.find("RotateAngle")) transform.rotate = -read_degrees(*rotate);
@@ -95,7 +101,9 @@ void merge_escape_radius(const Field& root, Draft& draft, Monitor& monitor) {
   Location& location = draft.location;
   std::optional<Field> preset = root.find("BailoutRadiusPreset");
   if (!preset) preset = root.find("SmoothMethod");
-  if (preset) {
+  if (is_kf_nova(root)) {
+    draft.set_escape_radius(kRootFindingRadius);
+  } else if (preset) {
     const std::array<double, 4> radii = {kHighBailout, 2, std::exp2(1.0 / (location.formula[0].power - 1)),
                                          number_or(root, "BailoutRadiusCustom", 2)};
     draft.set_escape_radius(
@@ -105,38 +113,6 @@ void merge_escape_radius(const Field& root, Draft& draft, Monitor& monitor) {
   }
 }
 
-std::complex<double> folded(std::complex<double> z, const Fold& fold) {
-  const double re = fold.abs_re ? std::abs(z.real()) : z.real();
-  const double im = fold.abs_im ? std::abs(z.imag()) : z.imag();
-  return {fold.neg_re ? -re : re, fold.neg_im ? -im : im};
-}
-
-/// Different folds can make the same map: a conjugate before the power, or after it. Both steps are
-/// homogeneous, so points that visit every sector of the unit circle decide.
-bool same_map(const Step& a, const Step& b) {
-  const auto image = [](const Step& step, std::complex<double> z) {
-    return folded(std::pow(folded(z, step.before), step.power), step.after);
-  };
-  for (int radians = 1; radians <= 16 * a.power; ++radians) {
-    const std::complex<double> z = std::polar<double>(1, radians);
-    if (std::abs(image(a, z) - image(b, z)) > 1e-9) return false;
-  }
-  return a.power == b.power;
-}
-
-int fractal_type(const std::vector<Step>& formula, const Losses& losses) {
-  const auto all_steps_are = [&](const Step& one) {
-    return std::all_of(formula.begin(), formula.end(), [&](const Step& step) { return same_map(step, one); });
-  };
-  if (!all_steps_are(formula[0])) losses.refuse("formula", "a hybrid");
-  for (int type = 0; type < kTypes; ++type) {
-    Step step = named_formulas()[type].step;
-    step.power = formula[0].power;
-    if (step.power <= kHighestPower[type] && same_map(formula[0], step)) return type;
-  }
-  losses.refuse("formula", "these folds at this power");
-}
-
 std::string upper_exponent(std::string number) {
   std::replace(number.begin(), number.end(), 'e', 'E');
   return number;
@@ -144,14 +120,25 @@ std::string upper_exponent(std::string number) {
 
 }  // namespace
 
+void merge_kf_palette(const Field& root, Draft& draft, Monitor& monitor) {
+  merge_kfp(root, draft, monitor);
+  report_unused(root, Center::kGiven, monitor);
+}
+
 void merge_kfr(const Field& root, Draft& draft, Monitor& monitor) {
   refuse_other_shapes(root);
   const auto re = root.find("Re");
   const auto im = root.find("Im");
   const auto zoom = root.find("Zoom");
+  const std::optional<Iteration> formula = read_kf_formula(root, monitor);
   if (!re && !im && !zoom) {
-    if (!root.find("Colors")) root.fail("not a Kalles Fraktaler location: it has no Re, Im, Zoom or Colors");
-    return merge_kfp(root, draft, monitor);
+    if (!formula && !root.find("Colors"))
+      root.fail("not a Kalles Fraktaler location: it has no Re, Im, Zoom, FractalType or Colors");
+    if (formula) draft.set_formula(*formula);
+    if (is_kf_nova(root)) draft.set_escape_radius(kRootFindingRadius);
+    if (const auto iterations = root.find("Iterations")) draft.set_iterations(read_iterations(*iterations));
+    merge_kf_colors(root, draft, monitor);
+    return report_unused(root, Center::kMissing, monitor);
   }
   for (const char* key : {"Re", "Im", "Zoom"}) {
     if (!root.find(key))
@@ -165,17 +152,17 @@ void merge_kfr(const Field& root, Draft& draft, Monitor& monitor) {
   if (zoom) draft.set_zoom(read_zoom(*zoom));
   if (const auto iterations = root.find("Iterations")) draft.set_iterations(read_iterations(*iterations));
   if (const auto period = root.find("Period")) location.period = read_period(*period);
-  location.formula = {read_formula(root)};
+  if (formula) draft.set_formula(*formula);
   location.transform = read_transform(root);
   merge_escape_radius(root, draft, monitor);
   warn_of_ignored_settings(root, monitor);
   merge_kf_colors(root, draft, monitor);
+  report_unused(root, re && im ? Center::kGiven : Center::kMissing, monitor);
 }
 
 std::string write_kfr(const Location& location, const std::string& name, Monitor& monitor) {
   const Losses losses(name, ".kfr", monitor);
   if (location.julia) losses.refuse("julia", "a Julia set");
-  const int type = fractal_type(location.formula, losses);
 
   const Matrix downwards = flip_screen(location.transform.matrix);
   const bool up = determinant(downwards) < 0;
@@ -186,16 +173,16 @@ std::string write_kfr(const Location& location, const std::string& name, Monitor
   keys.add("Im", Json::string(upper_exponent(location.center.im)));
   keys.add("Zoom", Json::string(upper_exponent(losses.zoom_with_scale(location, form.scale))));
   keys.add("Iterations", Json::integer(losses.fixed_iterations(location)));
-  keys.add("FractalType", Json::integer(type));
-  keys.add("Power", Json::integer(location.formula[0].power));
+  add_kf_formula(iteration_of(location), keys, losses);
   keys.add("SmoothMethod", Json::integer(0));
-  keys.add("BailoutRadiusPreset", Json::integer(location.escape_radius == kHighBailout ? 0 : kCustomPreset));
+  const bool usual_radius = location.escape_radius == kHighBailout || is_kf_nova(Field(keys, name));
+  keys.add("BailoutRadiusPreset", Json::integer(usual_radius ? 0 : kCustomPreset));
   keys.add("BailoutRadiusCustom", Json::number(location.escape_radius));
   keys.add("RotateAngle", Json::number(form.rotate - location.transform.rotate));
   keys.add("StretchAngle", Json::number(form.stretch.angle));
   keys.add("StretchAmount", Json::number(form.stretch.amount));
   keys.add("ImagPointsUp", Json::integer(up ? 1 : 0));
-  keys.add("Period", Json::integer(location.period));
+  keys.add("Period", Json::integer(location.preperiod == 0 ? location.period : 0));
   if (location.look) add_kf_colors(*location.look, keys, losses);
   keys.add("Version", Json::integer(kWrittenVersion));
 
@@ -203,6 +190,7 @@ std::string write_kfr(const Location& location, const std::string& name, Monitor
   if (location.width != plain.width || location.height != plain.height || location.samples != plain.samples) {
     losses.warn("image", "the image's size or samples");
   }
+  if (location.preperiod != 0) losses.warn("preperiod", "a preperiod; the period is left out too");
   if (!location.credit.empty()) losses.warn("credit", "a credit");
   return write_key_values(keys);
 }

@@ -9,7 +9,11 @@
 
 namespace fathom {
 
+/// A whole view; or, with no Re, Im or Zoom, a formula or colours for another.
 void merge_kfr(const Field& root, Draft& draft, Monitor& monitor);
+
+/// Takes only the colours, as from a .kfp.
+void merge_kf_palette(const Field& root, Draft& draft, Monitor& monitor);
 
 /// Throws an InputError if the format cannot hold the shape, and warns of anything else that is lost.
 std::string write_kfr(const Location& location, const std::string& name, Monitor& monitor);

@@ -19,6 +19,10 @@ void Losses::refuse(std::string_view key, std::string_view what) const {
 
 void Losses::warn(std::string_view key, std::string_view what) const { monitor_.warn(message(key, what)); }
 
+void Losses::warn_of_rounding(std::string_view key) const {
+  warn(key, "its numbers exactly; they are rounded, which moves a deep view");
+}
+
 std::int64_t Losses::fixed_iterations(const Location& location) const {
   if (location.iterations) return *location.iterations;
   const std::int64_t limit = 10'000 * (1 + std::max<std::int64_t>(0, Numeral(location.zoom).exponent()));

@@ -19,6 +19,8 @@ class Losses {
   /// For what would change the shape.
   [[noreturn]] void refuse(std::string_view key, std::string_view what) const;
   void warn(std::string_view key, std::string_view what) const;
+  /// For a constant that the format holds with fewer digits.
+  void warn_of_rounding(std::string_view key) const;
 
   /// The location's limit, or a generous one for its depth in place of "auto".
   std::int64_t fixed_iterations(const Location& location) const;

@@ -4,13 +4,12 @@
 #include <string>
 
 #include "fathom/location.h"
+#include "foreign/losses.h"
 #include "text/field.h"
 
 namespace fathom {
 
-/// Refuses, by the opcode's name, a program that is not folds, one power, and folds again.
 Step read_opcodes(const Field& field);
-
-std::string write_opcodes(const Step& step);
+std::string write_opcodes(const Step& step, const Losses& losses);
 
 }  // namespace fathom

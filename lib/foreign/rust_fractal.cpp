@@ -3,23 +3,31 @@
 #include <algorithm>
 #include <array>
 
-#include "base/limits.h"
 #include "foreign/rust_fractal_look.h"
+#include "foreign/unused_keys.h"
 #include "location/transform.h"
 #include "location/values.h"
 
 namespace fathom {
 namespace {
 
-constexpr std::int64_t kDefaultIterations = 1000;
+constexpr ProgramDefaults kRustFractalDefaults = {1000, 1e8, 1000, 1000};
+
+/// How it computes and saves a picture, and its sequences.
+constexpr std::string_view kHarmlessInRustFractal =
+    "analytic_derivative approximation_order auto_adjust_iterations data_storage_interval display_glitches "
+    "experimental export frame_offset frames glitch_percentage glitch_tolerance jitter jitter_factor "
+    "probe_sampling "
+    "remove_centre series_approximation_enabled series_approximation_tiled show_output "
+    "valid_iteration_frame_multiplier valid_iteration_probe_multiplier zoom_scale";
+
 
 void start_whole_view(Draft& draft) {
-  draft.start_view();
+  draft.start_view(kRustFractalDefaults);
   draft.location.center = {"-0.75", "0.0"};
   draft.set_zoom("1");
   // Its imaginary axis points down.
   draft.location.transform.matrix = flip_screen(Transform{}.matrix);
-  if (!draft.has_iterations) draft.location.iterations = kDefaultIterations;
 }
 
 }  // namespace
@@ -28,7 +36,7 @@ void merge_rust_fractal(const Field& root, Draft& draft, Monitor& monitor) {
   constexpr std::array kKeys = {"real",   "imag",        "zoom",         "iterations",
                                 "rotate", "image_width", "image_height", "palette"};
   if (std::none_of(kKeys.begin(), kKeys.end(), [&](const char* key) { return root.find(key).has_value(); })) {
-    root.fail("this TOML has no setting of Fraktaler 3 or rust-fractal");
+    root.fail("not a format that fathom reads: it has no setting of Fraktaler 3 or rust-fractal");
   }
 
   Location& location = draft.location;
@@ -46,6 +54,8 @@ void merge_rust_fractal(const Field& root, Draft& draft, Monitor& monitor) {
   if (const auto type = root.find("fractal_type"); type && !type->is_name("mandelbrot"))
     monitor.warn(type->describe(kUnused));
   if (const auto power = changed(root, "fractal_power", 2)) monitor.warn(power->describe(kUnused));
+  report_unused_keys(root, kHarmlessInRustFractal,
+                     root.find("real") && root.find("imag") ? Center::kGiven : Center::kMissing, monitor);
 }
 
 }  // namespace fathom

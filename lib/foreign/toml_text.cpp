@@ -12,15 +12,14 @@
 namespace fathom {
 namespace {
 
-constexpr std::size_t kNone = std::string_view::npos;
 constexpr std::string_view kLongQuote = R"(""")";
 
 /// With the bytes of a typographic minus and an en dash.
 constexpr std::string_view kNumberBytes = "0123456789.eE+-_\u2212\u2013";
 
 bool is_wrapped_number(std::string_view text) {
-  return text.find_first_of("0123456789") != kNone &&
-         text.find_first_not_of(std::string(kNumberBytes) + " \t\n\\") == kNone;
+  return text.find_first_of("0123456789") != kNotFound &&
+         text.find_first_not_of(std::string(kNumberBytes) + " \t\n\\") == kNotFound;
 }
 
 /// The size of the string or comment that `text` starts with.
@@ -42,7 +41,7 @@ std::size_t number_size(std::string_view text) {
   };
   const auto next_is = [&](std::size_t from, std::string_view bytes) {
     const std::size_t next = text.find_first_not_of(" \t", from);
-    return next == kNone || bytes.find(text[next]) != kNone;
+    return next == kNotFound || bytes.find(text[next]) != kNotFound;
   };
   std::size_t end = run_end(0);
   while (end > 0 && end < text.size() && (text[end] == '\n' || text[end] == ',')) {
@@ -81,9 +80,9 @@ std::string with_numbers_quoted(std::string_view text, const std::string& name) 
     text.remove_prefix(token.size());
 
     after_equals = first == '=' || (after_equals && (first == ' ' || first == '\t'));
-    dots = std::string_view("=,\n").find(first) != kNone ? 0 : dots + (first == '.' ? 1 : 0);
+    dots = std::string_view("=,\n").find(first) != kNotFound ? 0 : dots + (first == '.' ? 1 : 0);
     brackets += first == '[' || first == '{' ? 1 : first == ']' || first == '}' ? -1 : 0;
-    values += std::string_view("=,.[").find(first) != kNone ? 1 : 0;
+    values += std::string_view("=,.[").find(first) != kNotFound ? 1 : 0;
     if (dots + brackets > limits::kNesting)
       throw InputError(fmt::format("{}: nesting is over the limit of {} levels", name, limits::kNesting));
     if (values > limits::kValues)
@@ -121,8 +120,8 @@ Json parse_toml(std::string_view text, const std::string& name) {
     tree.line = 0;
     return tree;
   } catch (const toml::parse_error& error) {
-    throw InputError(fmt::format("{}:{}: not valid TOML: {}", name, error.source().begin.line,
-                                 printable(error.description())));
+    throw InputError(fmt::format("{}:{}: not a format that fathom reads; as TOML, {}", name,
+                                 error.source().begin.line, printable(error.description())));
   }
 }
 

@@ -11,13 +11,13 @@
 #include "base/limits.h"
 #include "fathom/error.h"
 #include "foreign/look_values.h"
+#include "foreign/unused_keys.h"
 #include "location/values.h"
 #include "text/words.h"
 
 namespace fathom {
 namespace {
 
-constexpr std::size_t kNone = std::string_view::npos;
 constexpr int kNewestVersion = 5;
 constexpr int kVersionWithImaginaryDown = 2;
 constexpr std::int64_t kDefaultIterations = 100;
@@ -46,10 +46,11 @@ Json parse_query(std::string_view url) {
   for (std::string_view parameter : split(url.substr(0, url.find('#')), '&')) {
     if (parameter.starts_with("amp;")) parameter.remove_prefix(4);
     const std::size_t equals = parameter.find('=');
-    if (equals == kNone) continue;
+    if (equals == kNotFound) continue;
     std::string value = percent_decoded(parameter.substr(equals + 1));
     // It drops commas. Without a point, one may be meant as the point, which Numeral reports.
-    if (value.find('.') != kNone || std::count(value.begin(), value.end(), ',') > 1) std::erase(value, ',');
+    if (value.find('.') != kNotFound || std::count(value.begin(), value.end(), ',') > 1)
+      std::erase(value, ',');
     query.add(parameter.substr(0, equals), Json::string(value));
   }
   return query;
@@ -133,7 +134,7 @@ void merge_colors(const Field& root, Draft& draft, Monitor& monitor) {
 bool is_url(std::string_view text) {
   const std::string start = lower_case(text.substr(0, text.find_first_of(" \t\"")));
   return start.starts_with("http://") || start.starts_with("https://") ||
-         (start.find('?') != kNone && (start.find("?v=") != kNone || start.find("&v=") != kNone));
+         (start.find('?') != kNotFound && (start.find("?v=") != kNotFound || start.find("&v=") != kNotFound));
 }
 
 void merge_very_plotter(std::string_view url, Draft& draft, Monitor& monitor) {
@@ -168,6 +169,10 @@ void merge_very_plotter(std::string_view url, Draft& draft, Monitor& monitor) {
     location.iterations = kDefaultIterations;
   }
   merge_colors(root, draft, monitor);
+  // How it computes; and its look's details, which count only with a gradient and a light.
+  report_unused_keys(root, "algo workers mag smooth slopeDepth lineWidth",
+                     root.find("centerX") && root.find("centerY") ? Center::kGiven : Center::kMissing,
+                     monitor);
 }
 
 }  // namespace fathom

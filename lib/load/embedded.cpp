@@ -3,7 +3,7 @@
 #include <fmt/core.h>
 
 #include "fathom/error.h"
-#include "load/text_format.h"
+#include "load/text.h"
 #include "location/values.h"
 #include "text/words.h"
 
@@ -37,7 +37,10 @@ void merge_embedded(const ImageInfo& image, const std::string& name, Draft& draf
     draft.start_view();
     merge_text(ours->second, part(ours->first), TextFormat::kJson, draft, monitor);
   } else if (const auto* theirs = foreign_parameters(image)) {
-    merge_text(theirs->second, part(printable(theirs->first)), std::nullopt, draft, monitor);
+    const bool toml =
+        theirs->first == "Fraktaler3" || theirs->second.find("fraktaler-3") != std::string::npos;
+    merge_text(theirs->second, part(printable(theirs->first)), toml ? TextFormat::kToml : TextFormat::kKfr,
+               draft, monitor);
     take_size(image, name, draft);
   } else {
     throw InputError(name + ": the image holds no location from fathom, Kalles Fraktaler or Fraktaler 3");

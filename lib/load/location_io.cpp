@@ -3,7 +3,7 @@
 #include <utility>
 
 #include "load/overrides.h"
-#include "load/text_format.h"
+#include "load/text.h"
 #include "text/words.h"
 
 namespace fathom {

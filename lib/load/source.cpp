@@ -16,7 +16,7 @@
 #include "io/descriptor.h"
 #include "io/image_info.h"
 #include "load/embedded.h"
-#include "load/text_format.h"
+#include "load/text.h"
 #include "text/words.h"
 
 namespace fathom {

@@ -1,21 +1,19 @@
+// Which format a text is in.
 #pragma once
 
 #include <optional>
 #include <string>
 #include <string_view>
 
-#include "fathom/monitor.h"
-#include "location/draft.h"
-
 namespace fathom {
 
-enum class TextFormat { kJson, kKfr, kKfp, kMap, kToml, kUrl };
+enum class TextFormat { kJson, kKfr, kKfp, kMap, kToml, kUrl, kIni, kImt, kPasted };
 
 /// In any letter case.
 std::optional<TextFormat> format_by_extension(std::string_view path);
 
-/// Decodes a text file and merges it. Without a format, its first line that is no comment tells which.
-void merge_text(std::string_view bytes, const std::string& name, std::optional<TextFormat> format,
-                Draft& draft, Monitor& monitor);
+/// The format of decoded text: that of its extension, unless it is plain that the text is only pasted
+/// coordinates. Throws an InputError if it is none that fathom reads.
+TextFormat format_of(std::string_view text, std::optional<TextFormat> by_extension, const std::string& name);
 
 }  // namespace fathom

@@ -25,6 +25,16 @@ void Draft::start_view() {
   location.preperiod = 0;
 }
 
+void Draft::start_view(const ProgramDefaults& defaults) {
+  start_view();
+  if (!has_iterations) location.iterations = defaults.iterations;
+  if (!has_escape_radius) location.escape_radius = defaults.escape_radius;
+  if (!has_size) {
+    location.width = defaults.width;
+    location.height = defaults.height;
+  }
+}
+
 void Draft::set_formula(Iteration iteration) {
   location.formula = std::move(iteration.steps);
   location.prelude = std::move(iteration.prelude);

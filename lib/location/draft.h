@@ -16,6 +16,14 @@ enum class ZoomUnit {
   kPixel,        ///< A pixel is 1 / zoom wide.
 };
 
+/// What another program assumes where its files say nothing.
+struct ProgramDefaults {
+  std::int64_t iterations;
+  double escape_radius;
+  int width;
+  int height;
+};
+
 /// A location while files are merged into it. Another program's defaults fill in only what no earlier
 /// file stated, and a zoom may depend on an image size that comes later.
 struct Draft {
@@ -24,6 +32,8 @@ struct Draft {
   /// For a file that holds a whole view, and leaves out what is plain about it: an earlier view's shape
   /// goes. Settings from files with no centre stay.
   void start_view();
+  /// The defaults fill in what no earlier file stated.
+  void start_view(const ProgramDefaults& defaults);
   void set_formula(Iteration iteration);
   void set_zoom(std::string zoom, ZoomUnit unit = ZoomUnit::kHeight);
   void set_size(int width, int height);

@@ -10,6 +10,7 @@
 #include "location/map_step.h"
 #include "location/named_formulas.h"
 #include "location/values.h"
+#include "map/syntax/expression.h"
 #include "text/words.h"
 
 namespace fathom {
@@ -34,7 +35,7 @@ const NamedFormula* read_name(const Field& field) {
 const NamedFormula* name_of(const Location& location) {
   const auto all = named_formulas();
   const auto found = std::ranges::find_if(all, [&](const NamedFormula& named) {
-    return location.formula == std::vector{named.step} && location.start == named.start;
+    return location.formula == std::vector{named.step()} && location.start == named.start;
   });
   return found == all.end() ? nullptr : &*found;
 }
@@ -54,7 +55,7 @@ std::vector<Step> read_steps(const Field& field, std::size_t fewest) {
 std::string read_start(const Field& field) {
   if (field.is_null()) return "";
   const std::string text = field.is_string() ? field.string() : field.decimal().text();
-  field.checked([&] { check_start(text); });
+  field.checked([&] { parse_start(text); });
   return trim(text) == "0" ? "" : text;
 }
 
@@ -79,7 +80,7 @@ Json steps_to_json(const std::vector<Step>& steps) {
 }  // namespace
 
 Step read_step(const Field& field) {
-  if (const NamedFormula* named = read_name(field)) return named->step;
+  if (const NamedFormula* named = read_name(field)) return named->step();
   if (field.is_string()) return read_map(field);
   field.allow_keys({"map", "power", "abs_re", "abs_im", "neg_re", "neg_im", "post_abs_re", "post_abs_im",
                     "post_neg_re", "post_neg_im"});
@@ -100,12 +101,18 @@ Step read_step(const Field& field) {
 
 void merge_formula(const Field& root, Location& location) {
   if (const auto formula = root.find("formula")) {
-    // A start that came with a name goes with it; one that was stated stays.
-    const bool start_was_stated = !location.start.empty() && name_of(location) == nullptr;
-    location.formula = read_steps(*formula, 1);
-    const NamedFormula* named =
+    // What came with a name goes with it; what was stated stays.
+    const NamedFormula plain;
+    const NamedFormula* old_name = name_of(location);
+    const NamedFormula* new_name =
         read_name(formula->is_array() ? formula->items(1, limits::kFormulaSteps)[0] : *formula);
-    if (!start_was_stated) location.start = named != nullptr ? named->start : "";
+    const NamedFormula& from = old_name != nullptr ? *old_name : plain;
+    const NamedFormula& to = new_name != nullptr ? *new_name : plain;
+    location.formula = read_steps(*formula, 1);
+    if (location.start == from.start) location.start = to.start;
+    const double usual = Location{}.escape_radius;
+    if (location.escape_radius == from.escape_radius.value_or(usual))
+      location.escape_radius = to.escape_radius.value_or(usual);
   }
   if (const auto prelude = root.find("prelude"))
     location.prelude = prelude->is_null() ? std::vector<Step>() : read_steps(*prelude, 0);

@@ -135,10 +135,10 @@ void merge_json(const Field& root, Draft& draft) {
     draft.set_iterations(iterations->is_name("auto") ? std::nullopt
                                                      : std::optional(read_iterations(*iterations)));
   }
+  merge_formula(root, location);
   if (const auto radius = root.find("escape_radius")) {
     draft.set_escape_radius(radius->number(limits::kMinEscapeRadius, limits::kMaxEscapeRadius));
   }
-  merge_formula(root, location);
   if (const auto julia = root.find("julia")) merge_julia(*julia, location.julia);
   if (const auto transform = root.find("transform")) merge_transform(*transform, location.transform);
   if (const auto period = root.find("period")) location.period = read_period(*period);

@@ -6,10 +6,8 @@
 
 namespace fathom {
 
-/// The step with that map, as folds and a power if it equals such a step. Like check_start, it throws an
-/// InputError with the cause alone.
+/// The step with that map, as folds and a power if it equals such a step. Throws an InputError with the cause
+/// alone.
 Step step_of_map(std::string_view text);
-
-void check_start(std::string_view text);
 
 }  // namespace fathom

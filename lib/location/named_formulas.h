@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <span>
 #include <string_view>
 
@@ -7,10 +8,19 @@
 
 namespace fathom {
 
+/// For methods of finding roots, whose orbits come back from afar after they pass near a pole.
+constexpr double kRootFindingRadius = 1e30;
+
 struct NamedFormula {
   std::string_view name;
-  Step step;
-  std::string_view start = {};  ///< Where its orbits start, unless the location says otherwise.
+  Fold before = {};
+  Fold after = {};
+  std::string_view map = {};
+  /// These hold unless the location states others.
+  std::string_view start = {};
+  std::optional<double> escape_radius = {};
+
+  Step step() const { return {2, before, after, std::string(map)}; }
 };
 
 /// Where two names have the same formula, the first is the one that is written.

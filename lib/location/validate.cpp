@@ -6,8 +6,8 @@
 
 #include "base/limits.h"
 #include "fathom/error.h"
-#include "location/map_step.h"
 #include "location/transform.h"
+#include "map/syntax/expression.h"
 #include "text/words.h"
 
 namespace fathom {
@@ -47,7 +47,7 @@ void check_steps(std::string_view key, const std::vector<Step>& steps, std::size
     if (steps[i].map.empty()) {
       check_range(fmt::format("{}[{}].power", key, i), steps[i].power, 2, limits::kPower);
     } else {
-      check_key(fmt::format("{}[{}].map", key, i), [&] { step_of_map(steps[i].map); });
+      check_key(fmt::format("{}[{}].map", key, i), [&] { parse_map(steps[i].map); });
     }
   }
 }
@@ -80,7 +80,7 @@ void validate(const Location& location) {
   check_range("escape_radius", location.escape_radius, limits::kMinEscapeRadius, limits::kMaxEscapeRadius);
   check_steps("formula", location.formula, 1);
   check_steps("prelude", location.prelude, 0);
-  if (!location.start.empty()) check_key("start", [&] { check_start(location.start); });
+  if (!location.start.empty()) check_key("start", [&] { parse_start(location.start); });
   if (location.julia) check_point("julia", *location.julia);
   check_range("transform.rotate", location.transform.rotate, -limits::kDegrees, limits::kDegrees);
   check_key("transform.matrix", [&] { check_matrix(location.transform.matrix); });

@@ -49,6 +49,13 @@ std::string read_zoom(const Field& field) {
   return zoom.text();
 }
 
+std::string zoom_of_radius(const Field& field) {
+  const Numeral radius = field.decimal();
+  if (radius.is_zero() || radius.is_negative()) field.fail(in_quotes(radius.text()) + " must be more than 0");
+  const Json zoom = Json::string(fmt::format("{:.15g}e{}", 20 / radius.mantissa(), -1 - radius.exponent()));
+  return read_zoom(field.with_value(zoom));
+}
+
 std::int64_t read_iterations(const Field& field) { return field.integer(1, limits::kIterations); }
 
 std::int64_t read_period(const Field& field) { return field.integer(0, limits::kIterations); }

@@ -18,6 +18,8 @@ Coordinates read_point(const Field& field);
 /// A number, which may end in a times sign: 500x.
 Numeral read_magnification(const Field& field);
 std::string read_zoom(const Field& field);
+/// The zoom of a view that is twice this number high.
+std::string zoom_of_radius(const Field& field);
 std::int64_t read_iterations(const Field& field);
 std::int64_t read_period(const Field& field);
 int read_image_side(const Field& field);

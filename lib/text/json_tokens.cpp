@@ -11,7 +11,6 @@
 namespace fathom {
 namespace {
 
-constexpr std::size_t kNone = std::string_view::npos;
 constexpr std::string_view kLeftQuote = "\u201c";
 constexpr std::string_view kRightQuote = "\u201d";
 
@@ -19,14 +18,14 @@ constexpr std::string_view kRightQuote = "\u201d";
 
 JsonTokens::JsonTokens(std::string_view text, std::string_view source)
     : text_(text), source_(source), strict_(text) {
-  std::size_t comma = kNone;  // The last token, if that is a comma after a value.
+  std::size_t comma = kNotFound;  // The last token, if that is a comma after a value.
   bool after_value = false;
   while (at_ < text_.size()) {
     if (skip_blank_or_comment()) continue;
     const char first = text_[at_];
-    if ((first == '}' || first == ']') && comma != kNone) strict_[comma] = ' ';
-    comma = first == ',' && after_value ? at_ : kNone;
-    after_value = std::string_view("{[,:").find(first) == kNone;
+    if ((first == '}' || first == ']') && comma != kNotFound) strict_[comma] = ' ';
+    comma = first == ',' && after_value ? at_ : kNotFound;
+    after_value = std::string_view("{[,:").find(first) == kNotFound;
     scan_token();
   }
 }
@@ -66,7 +65,7 @@ bool JsonTokens::skip_blank_or_comment() {
   }
   if (!looking_at("/*")) return false;
   const std::size_t end = text_.find("*/", at_ + 2);
-  if (end == kNone) fail(at_, "this comment is never closed");
+  if (end == kNotFound) fail(at_, "this comment is never closed");
   blank(end + 2 - at_);
   return true;
 }
@@ -92,7 +91,7 @@ void JsonTokens::scan_token() {
     ++at_;
   } else if (first == '"' || looking_at(kLeftQuote) || looking_at(kRightQuote)) {
     scan_string();
-  } else if (std::string_view("0123456789+-.").find(first) != kNone || looking_at("\u2212") ||
+  } else if (std::string_view("0123456789+-.").find(first) != kNotFound || looking_at("\u2212") ||
              looking_at("\u2013")) {
     scan_number();
   } else {
@@ -137,7 +136,7 @@ void JsonTokens::scan_number() {
   while (in_object() && end < text_.size()) {
     const std::size_t next = text_[end] == ',' ? end + 1 : text_.find_first_not_of(" \t\r\n", end);
     const std::string_view sequel = text_[end] == ',' ? "0123456789" : "0123456789.eE+-";
-    if (next >= text_.size() || sequel.find(text_[next]) == kNone) break;
+    if (next >= text_.size() || sequel.find(text_[next]) == kNotFound) break;
     end = number_end(next);
   }
   const std::size_t start = at_;

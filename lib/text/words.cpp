@@ -95,6 +95,11 @@ std::vector<std::string_view> split_words(std::string_view text) {
   return words;
 }
 
+bool is_among(std::string_view word, std::string_view words) {
+  const std::vector<std::string_view> list = split_words(words);
+  return std::ranges::find(list, word) != list.end();
+}
+
 std::string name_key(std::string_view name) {
   std::string key = lower_case(trim(name));
   std::erase_if(key, [](char c) { return c == ' ' || c == '-' || c == '_'; });

@@ -9,6 +9,7 @@
 
 namespace fathom {
 
+constexpr std::size_t kNotFound = std::string_view::npos;
 constexpr std::string_view kNoBreakSpace = "\u00a0";
 
 /// Without ASCII white space and no-break spaces at either end.
@@ -30,6 +31,9 @@ std::vector<std::string_view> split(std::string_view text, char separator);
 
 /// The pieces between runs of white space and commas.
 std::vector<std::string_view> split_words(std::string_view text);
+
+/// Whether `word` is one of split_words(words).
+bool is_among(std::string_view word, std::string_view words);
 
 /// What is left of a name without its letter case, spaces, hyphens and underscores.
 std::string name_key(std::string_view name);

@@ -37,7 +37,7 @@ place() { fathom convert "$@" -o - | jq -c '[.center, .zoom, .iterations, .escap
 @test "a conversion that fails leaves the old file" {
   echo old >out.kfr
   fails 2 "julia" convert "$EXAMPLES/julia_e40.json" -o out.kfr
-  fails 2 "hybrid" convert "$EXAMPLES/hybrid_e30.json" -o out.kfr
+  fails 2 "cannot hold the map" convert --formula magnet -o out.kfr
   fails 2 "absent.json" convert absent.json -o out.kfr
   fails 2 "directory" convert . -o out.kfr
   fails 2 "file size" convert /dev/zero -o out.kfr

@@ -38,6 +38,20 @@ stop() {
   folder_is_empty
 }
 
+@test "a slip is answered with what to type" {
+  fails 2 "did you mean 'render'" rendr -o a.png
+  fails 2 "fathom render a.json" a.json -o a.png
+  fails 2 "did you mean --iterations" render --iter 5
+  fails 2 "did you mean --center" render --centre=0,1 -o a.png
+  fails 2 "did you mean --size WxH" render --width 5 -o a.png
+  fails 2 "an option of 'zoom'" render --frames 5 -o a.png
+  fails 2 "write --center=-0.74,0.13" render --center -0.74 0.13 -o a.png
+  fails 2 "write --center=-0.74-0.13i" render --center=-0.74 - 0.13i -o a.png
+  fails 2 "write --size=800x600" render --size 800 600 -o a.png
+  [[ $(fathom help render) == "$(fathom render --help)" && $(fathom help) == "$(fathom --help)" ]]
+  echo '{"zoom": 3}' | fathom convert --size 8x6 - -o - | jq -e '.zoom == "3"'
+}
+
 @test "a negative centre needs no equals sign, and a later option wins" {
   fathom render --center=-0.75,-0.1 --size 16x9 -o a.png
   fathom render --size 8x8 --center -0.75,-0.1 --size 16x9 -o b.png
@@ -67,6 +81,12 @@ stop() {
   cpus=$(taskset -cp $$)
   taskset -c "${cpus##*[ ,-]}" "$FATHOM" render --size 16x9 --stats stats.json -o a.png
   jq -e '.threads == 1' stats.json
+}
+
+@test "--instruction-set is obeyed" {
+  fathom render --size 16x9 --instruction-set scalar --stats stats.json -o a.png
+  jq -e '.instruction_set | test("scalar|emu"; "i")' stats.json
+  fails 2 "mmx" render --instruction-set mmx -o a.png
 }
 
 @test "signals stop the reference, and leave the old output and nothing else" {

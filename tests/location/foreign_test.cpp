@@ -55,31 +55,6 @@ TEST(Kfr, ShowsTheSameView) {
   EXPECT_TRUE(near(offset_of(parsed(turned + "ImagPointsUp: 1\n")), conj(expected)));
 }
 
-TEST(Kfr, HasTheFormulaOfEachType) {
-  for (const Point z : {Point(0.3, 0.8), Point(-0.9, 0.2), Point(-0.3, -0.7), Point(0.4, -0.6)}) {
-    const double x = z.real();
-    const double y = z.imag();
-    const double u = x * x - y * y;
-    const std::array<Point, 10> expected = {{{u, 2 * x * y},
-                                             {u, std::abs(2 * x * y)},
-                                             {std::abs(u), std::abs(2 * x * y)},
-                                             {std::abs(u), 2 * x * y},
-                                             {u, -2 * x * y},
-                                             {std::abs(u), -2 * x * y},
-                                             {u, -2 * std::abs(x) * y},
-                                             {u, -2 * x * std::abs(y)},
-                                             {std::abs(u), -2 * std::abs(x) * y},
-                                             {std::abs(u), -2 * x * std::abs(y)}}};
-    for (std::size_t type = 0; type < expected.size(); ++type) {
-      EXPECT_TRUE(
-          near(image_of(parsed(fmt::format("{}FractalType: {}", kKfr, type)).formula[0], z), expected[type]))
-          << type;
-    }
-    EXPECT_TRUE(
-        near(image_of(parsed(kKfr + "FractalType: 2\nVersion: 2141001").formula[0], z), conj(expected[2])));
-  }
-}
-
 TEST(Kfr, ReadsWhatPeopleType) {
   const Location location = parsed(
       "re:\u22120.123\r\n  456\r\n\r\nIM : +0.5\r\nZoom: 1.00E+014\r\nZoom: 2\r\nIterations: \"1e6\"\r\nThe "
@@ -89,18 +64,16 @@ TEST(Kfr, ReadsWhatPeopleType) {
   EXPECT_EQ(location.iterations, 1'000'000);
   EXPECT_EQ(location.escape_radius, 10000);
   EXPECT_TRUE(mentions(error_of("Re: 0,5\nIm: 0\nZoom: 1"), {"file:1: Re", "decimal comma"}));
-  EXPECT_TRUE(mentions(error_of("Re: 0\nIm: 0\nZoom 1e9"), {"file:3", "Key: value"}));
+  EXPECT_TRUE(mentions(error_of(kKfr + "Power 3"), {"file:4", "Key: value"}));
 }
 
 TEST(Kfr, RefusesShapesAndWarnsOfColours) {
-  for (const char* key : {"UseHybridFormula", "SeedR", "SeedI", "ExponentialMap", "FractalType"}) {
-    EXPECT_TRUE(mentions(error_of(fmt::format("{}{}: 42", kKfr, key)), {key, "not supported"}));
-  }
+  EXPECT_TRUE(mentions(error_of(kKfr + "ExponentialMap: 1"), {"ExponentialMap", "not supported"}));
   for (const char* key :
        {"MultiColor", "TextureEnabled", "UseOpenGL", "SmoothingMethod", "BailoutNormPreset", "Rotate"}) {
     EXPECT_TRUE(mentions(warnings_of(fmt::format("{}Colors: 1,2,3,\n{}: 2", kKfr, key)), {key}));
   }
-  EXPECT_EQ(warnings_of(kKfr + "Ratio: 360.000000\nSeedR: 0\nreal: 1\nUnheardOf: 5"), "");
+  EXPECT_EQ(warnings_of(kKfr + "Ratio: 360.000000\nSeedR: 0\nreal: 1\nJitterSeed: 5"), "");
 }
 
 TEST(Palettes, ChangeOnlyTheLook) {
@@ -157,10 +130,7 @@ TEST(Fraktaler3, RefusesWhatItCannotShow) {
   };
   EXPECT_EQ(parsed(program("negx absx negy store sqr mul sqr absx add")).formula[0],
             (Step{6, {.abs_re = true, .neg_im = true}, {.abs_re = true}}));
-  EXPECT_TRUE(mentions(error_of(program("sqr rot{30} add")), {"opcodes", "rot{30}"}));
-  EXPECT_TRUE(mentions(error_of(program("sqr absx sqr add")), {"opcodes", "sqr"}));
-  EXPECT_TRUE(mentions(error_of(program("absx mul add")), {"opcodes", "mul"}));
-  EXPECT_TRUE(mentions(error_of(program("absx add")), {"opcodes", "power"}));
+  EXPECT_TRUE(mentions(error_of(program("sqr add sqr")), {"opcodes", "add"}));
   EXPECT_TRUE(mentions(error_of("transform.exponential_map = true"), {"exponential_map"}));
   EXPECT_TRUE(mentions(warnings_of(kF3 + "colour.shader = 'x = 1;'"), {"colour"}));
   std::string deep_key;
@@ -217,9 +187,8 @@ TEST(Convert, KeepsRandomViews) {
   }
 }
 
-TEST(Convert, KeepsEveryStepOrRefusesIt) {
+TEST(Convert, KeepsEveryStep) {
   Monitor monitor;
-  int in_kfr = 0;
   for (int bits = 0; bits < 256; ++bits) {
     const auto bit = [&](int k) { return (bits >> k & 1) != 0; };
     const Step step = {2 + bits % 13, {bit(0), bit(1), bit(2), bit(3)}, {bit(4), bit(5), bit(6), bit(7)}};
@@ -227,13 +196,10 @@ TEST(Convert, KeepsEveryStepOrRefusesIt) {
     location.formula = {step, Step{}};
     EXPECT_EQ(parsed(write_fraktaler3(location, "out", monitor)).formula, location.formula);
     location.formula = {step, step};
-    std::string kfr;
-    if (!refusal([&] { kfr = write_kfr(location, "out", monitor); }).empty()) continue;
-    ++in_kfr;
+    const std::string kfr = write_kfr(location, "out", monitor);
     for (const Point z : {Point(-0.3, 0.9), Point(0.8, -0.5)})
       EXPECT_TRUE(near(image_of(parsed(kfr).formula[0], z), image_of(step, z)));
   }
-  EXPECT_GT(in_kfr, 10);
 }
 
 TEST(Convert, KeepsAKfrWhole) {
@@ -257,9 +223,6 @@ TEST(Convert, SaysWhatTheTargetCannotHold) {
     EXPECT_TRUE(
         mentions(refusal([&] { write(parsed(R"({"julia": {}})"), "out", warnings); }), {"out: julia"}));
   }
-  Monitor monitor;
-  EXPECT_TRUE(mentions(refusal([&] { write_kfr(parsed(R"({"formula": [{}, "celtic"]})"), "out", monitor); }),
-                       {"formula", "hybrid"}));
 }
 
 }  // namespace

@@ -22,6 +22,9 @@ TEST(JsonLocation, RoundTripsEveryKey) {
   location.julia = {"0.25", "-1"};
   location.transform = {.rotate = 0.1 + 0.2, .matrix = {{{1.0 / 3, 2e-7}, {-5, 1e3}}}};
   location.period = 42;
+  location.prelude = {{.map = "z^3 + c*z"}, {}};
+  location.start = "c/2";
+  location.preperiod = 5;
   location.width = 100'000;
   location.height = 3;
   location.samples = 16;
@@ -35,6 +38,9 @@ TEST(JsonLocation, RoundTripsEveryKey) {
   EXPECT_EQ(std::tie(read.transform, read.period, read.width, read.height, read.samples, read.credit),
             std::tie(location.transform, location.period, location.width, location.height, location.samples,
                      location.credit));
+  EXPECT_EQ(std::tie(read.prelude, read.start, read.preperiod),
+            std::tie(location.prelude, location.start, location.preperiod));
+  EXPECT_TRUE(to_json(location).starts_with("{\n  \"version\": 2,"));
   EXPECT_EQ(*read.look, *location.look);
 }
 
@@ -68,6 +74,9 @@ TEST(JsonLocation, MergesKeyByKey) {
 TEST(JsonLocation, RefusesBadValuesByKey) {
   for (const auto& [members, message] : std::initializer_list<std::pair<std::string, std::string>>{
            {R"("centre": {})", R"(did you mean "center"?)"},
+           {R"("re": 1)", R"("center": {"re")"},
+           {R"("formula": {"map": "z^^2"})", "formula.map: column 3"},
+           {R"("start": "z")", "start: column 1"},
            {R"("center": {"real": 1})", R"(did you mean "re"?)"},
            {R"("center": {"re": "0,5"})", "center.re: \"0,5\" has a decimal comma"},
            {R"("center": {"im": 2e9})", "center.im"},
@@ -129,6 +138,9 @@ TEST(Validate, HoldsAProgramsLocationToTheLimits) {
   EXPECT_EQ(error_after([](Location& l) { l.zoom = "1E+50"; }), "");
   EXPECT_TRUE(mentions(error_after([](Location& l) { l.zoom = "1 000"; }), {"zoom"}));
   EXPECT_TRUE(mentions(error_after([](Location& l) { l.width = -1; }), {"image.width"}));
+  EXPECT_TRUE(mentions(error_after([](Location& l) { l.prelude = {{.map = "z +"}}; }), {"prelude[0].map"}));
+  EXPECT_TRUE(
+      mentions(error_after([](Location& l) { l.transform.matrix[0][1] = std::nan(""); }), {"matrix"}));
   EXPECT_TRUE(mentions(error_after([](Location& l) { l.formula.clear(); }), {"formula"}));
   EXPECT_TRUE(mentions(error_after([](Location& l) { l.escape_radius = std::nan(""); }), {"escape_radius"}));
 }

@@ -1,11 +1,28 @@
-#include "threads.h"
-
 #include <gtest/gtest.h>
 
+#include "pace.h"
 #include "support/files.h"
+#include "threads.h"
 
 namespace fathom::cli {
 namespace {
+
+/// After 100 seconds of work, of which `done(seconds)` is finished.
+template <typename Done>
+std::optional<double> seconds_left(Done done, double now = 100) {
+  Pace pace;
+  for (int tenths = 0; tenths <= 1000; ++tenths) pace.observe(tenths / 10.0, done(tenths / 10.0));
+  return pace.seconds_left(now);
+}
+
+TEST(Pace, GivesOnlyEstimatesThatHold) {
+  const auto steady = [](double seconds) { return seconds / 400; };
+  EXPECT_NEAR(seconds_left(steady).value_or(0), 300, 1e-6);
+  EXPECT_NEAR(seconds_left(steady, 110).value_or(0), 290, 1e-6);
+  EXPECT_FALSE(seconds_left(steady, 200)) << "stalled";
+  EXPECT_FALSE(seconds_left([](double seconds) { return seconds / (seconds + 1); })) << "ever slower";
+  EXPECT_FALSE(seconds_left([](double seconds) { return std::min(seconds / 95, 0.99); })) << "overdue";
+}
 
 TEST(CpuQuota, IsTheTightestOfAGroupAndItsParents) {
   const TempFolder root;

@@ -1,0 +1,14 @@
+#pragma once
+
+#include <string_view>
+
+#include "text/json.h"
+
+namespace fathom {
+
+/// The values that are labelled in free text, as an object of strings. Labels that are understood become the
+/// keys re, im, center, zoom, radius, depth, iterations, rotate, period, julia, formula and power. Any other
+/// label is a key as it stands, if a number follows it.
+Json find_labelled_values(std::string_view text);
+
+}  // namespace fathom

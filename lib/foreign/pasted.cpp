@@ -1,0 +1,108 @@
+#include "foreign/pasted.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "foreign/unused_keys.h"
+#include "location/formula_json.h"
+#include "location/values.h"
+#include "text/words.h"
+
+namespace fathom {
+namespace {
+
+/// The value under that label, of which there must not be two.
+std::optional<Field> only(const Field& root, std::string_view key) {
+  std::optional<Field> first = root.find(key);
+  for (const Json& other : root.json().items) {
+    if (other.key != key) continue;
+    other.looked_up = true;
+    if (other.text != first->string())
+      first->fail(
+          fmt::format("line {} gives another value, {}; keep one", other.line, in_quotes(other.text)));
+  }
+  return first;
+}
+
+/// Commas between groups of three digits, in a number that would be too small if they were decimal ones.
+Json without_thousands_commas(Json value, std::size_t fewest) {
+  const std::vector<std::string_view> groups = split(value.text, ',');
+  const auto has_three_digits = [](std::string_view group) {
+    return std::min(group.find_first_not_of("0123456789"), group.size()) == 3;
+  };
+  if (groups.size() > fewest && std::all_of(groups.begin() + 1, groups.end(), has_three_digits))
+    std::erase(value.text, ',');
+  return value;
+}
+
+Coordinates read_center(const Field& root) {
+  const auto re = only(root, "re");
+  const auto im = only(root, "im");
+  if (!re && !im) return read_point(*only(root, "center"));
+  if (!re || !im) {
+    (re ? re : im)
+        ->fail(fmt::format("no label gives the other part of the centre; add a line such as \"{}: 0\"",
+                           re ? "Imaginary" : "Real"));
+  }
+  Json factor = im->json();
+  std::erase_if(factor.text, [](char c) { return c == 'i' || c == '*'; });
+  const bool has_unit = im->string().find('i') != std::string::npos;
+  return {read_coordinate(*re), read_coordinate(has_unit ? im->with_value(factor) : *im)};
+}
+
+/// Returns how it was given, for the user to check.
+std::string merge_zoom(const Field& root, Draft& draft) {
+  for (const char* key : {"zoom", "radius", "depth"}) {
+    const auto field = only(root, key);
+    if (!field) continue;
+    const Json value = without_thousands_commas(field->json(), 2);
+    const Field plain = field->with_value(value);
+    draft.set_zoom(field->path() == "radius" ? zoom_of_radius(plain) : read_zoom(plain));
+    return fmt::format("a zoom of {} from line {}", draft.location.zoom, value.line);
+  }
+  return "no zoom";
+}
+
+void merge_shape(const Field& root, Location& location) {
+  if (const auto formula = only(root, "formula")) {
+    // As it is written about: "Mandelbrot set", or "z -> z^2 + c".
+    Json text = formula->json();
+    text.text =
+        replaced(replaced(text.text.substr(text.text.find_last_of("=>") + 1), " set", ""), " Set", "");
+    const Json wrapped = Json::object().add("formula", text);
+    merge_formula(root.with_value(wrapped), location);
+  }
+  if (const auto power = only(root, "power")) {
+    if (!location.formula[0].map.empty()) power->fail("a map has no power to set");
+    location.formula[0].power = read_power(*power);
+  }
+  if (const auto julia = only(root, "julia")) location.julia = read_point(*julia);
+}
+
+}  // namespace
+
+int center_parts_in(const Json& labelled) {
+  const auto has = [&](std::string_view key) {
+    return std::ranges::find(labelled.items, key, &Json::key) != labelled.items.end() ? 1 : 0;
+  };
+  return std::max(2 * has("center"), has("re") + has("im"));
+}
+
+void merge_pasted(const Field& root, Draft& draft, Monitor& monitor) {
+  Location& location = draft.location;
+  draft.start_view();
+  location.center = read_center(root);
+  const std::string zoom = merge_zoom(root, draft);
+  if (const auto iterations = only(root, "iterations")) {
+    const Json value = without_thousands_commas(iterations->json(), 1);
+    draft.set_iterations(read_iterations(iterations->with_value(value)));
+  }
+  if (const auto rotate = only(root, "rotate")) location.transform.rotate = read_degrees(*rotate);
+  if (const auto period = only(root, "period")) location.period = read_period(*period);
+  merge_shape(root, location);
+  report_unused_keys(root, "", Center::kGiven, monitor);
+  monitor.note(root.describe(fmt::format("read as pasted coordinates, with {}", zoom)));
+}
+
+}  // namespace fathom

@@ -1,0 +1,154 @@
+// Text as people paste and type it, and keys that a reader does not know.
+#include <fmt/core.h>
+#include <gtest/gtest.h>
+
+#include <cmath>
+
+#include "load/overrides.h"
+#include "location/reading.h"
+
+namespace fathom {
+namespace {
+
+Location with_flags(const Overrides& flags, const Location& base = {}) {
+  Monitor monitor;
+  return load_location({}, flags, monitor, base);
+}
+
+struct Notes : Warnings {
+  void note(std::string_view message) override { notes.append(message); }
+  std::string notes;
+};
+
+TEST(Pasted, OpensAsItIsMeant) {
+  for (const char* text : {
+           "Re = -0.7436\nIm = 0.1318\nZoom = 1e3",
+           "real = \"-0.7436\"\nimaginary = \"0.1318\"\nzoom = \"1E3\"",
+           "10 hours of zoom, made in 2021!\nhttps://example.org/watch?v=1\n\nReal: \u22120.7436\nImaginary: "
+           "+0.1318i\n"
+           "Magnification: 10^3\n\nThanks for watching. Chapters at 12:30",
+           "https://example.org/watch?v=1\nx = -0.7436, y = 0.1318, zoom = 1000x.",
+           "[4K] We end at x=-0.7436 and y=0.1318 with a final zoom \u2248 1 \u00d7 10\u00b3 or so",
+           "**Real part:** `-0.7436`\n**Imaginary part:** `0.1318`\n**Depth:** e3",
+           "Coordinates:\nReal:\n-0.74\n36\nImag:\n0.1318\nZoom depth: 1 thousand",
+           "Re(c) = -0.743 6\nIm(c) = 0.1318...\nradius = 2e-3",
+           "Center: -0.7436 + 0.1318 i\nZoom level: x1000",
+           "The location is c = (-0.7436, 0.1318); zoom: 1e+03",
+           "Re -0.7436\nIm 0.1318\nZoom 1e3",
+           "-0.7436+0.1318i\nzoom: 1e3",
+           "Re: -0.7436 Im: 0.1318 Zoom: 1e3",
+       }) {
+    for (const char* name : {"file", "a.txt", "a.toml"}) {
+      const Location location = parsed(text, {}, name);
+      EXPECT_EQ(location.center, (Coordinates{"-0.7436", "0.1318"})) << text;
+      EXPECT_EQ(std::stod(location.zoom), 1000) << text;
+      EXPECT_EQ(location.transform, Transform{}) << text;
+    }
+  }
+  const Location more =
+      parsed("x=0\ny=1\nMax iterations: 1,500,000\nMin iterations: 7\nFractal: Burning Ship\nPower: 3");
+  EXPECT_EQ(more.iterations, 1'500'000);
+  EXPECT_EQ(more.formula[0], (Step{3, {.abs_re = true, .abs_im = true}}));
+}
+
+TEST(Pasted, IsRefusedWhereItIsInDoubt) {
+  EXPECT_TRUE(mentions(error_of("Real: 0.1\nOther: 0.2"), {"file:1", "other part"}));
+  EXPECT_TRUE(mentions(error_of("x = 0.1\ny = 0.2\nx = 0.3"), {"line 3", "another value"}));
+  EXPECT_TRUE(mentions(error_of("x = 0,1\ny = 0,2"), {"decimal comma"}));
+  EXPECT_TRUE(mentions(error_of("x = 0.1\ny = 0.2\nzoom = 5 zillion"), {"file:3", "zillion"}));
+  EXPECT_TRUE(mentions(error_of("x = 0.1\ny = 0.2\nzoom = lots"), {"file:3", "lots"}));
+  EXPECT_TRUE(mentions(error_of("x = 0.1\ny = 0.2\nFormula: Phoenix"), {"Phoenix"}));
+  EXPECT_TRUE(
+      mentions(warnings_of("x = 0.1\ny = 0.2\nzoom = 9\nDepth: 300\nWidth: 1e-9"), {"depth", "Width"}));
+}
+
+TEST(Pasted, IsAKfrIfItHasThoseKeysAndSaysSo) {
+  const char* text = "Here is the spiral that I found in 2019\nRe: 0.1\nIm: 0.2\nZoom: 5\n";
+  Notes guessed;
+  EXPECT_EQ(parse_location(text, "file", guessed).transform.matrix[1][1], -1);
+  EXPECT_TRUE(mentions(guessed.notes, {".kfr", "down"}));
+  Notes named;
+  EXPECT_EQ(parse_location(text, "a.kfr", named).transform.matrix[1][1], -1);
+  EXPECT_EQ(named.notes + named.text, "");
+}
+
+TEST(UnknownKeys, DrawAWarningInEveryFormat) {
+  for (const char* text :
+       {"real = \"0\"\nimag = \"0\"\nphases = [1, 2]", "Re: 0\nIm: 0\nZoom: 1\nphases: 2",
+        "program = \"fraktaler-3\"\nphases = 2", "program = \"fraktaler-3\"\nbailout.phases = 2",
+        "[location]\nreal = 0\nimag = 0\ndepth = 5\nphases = 2", "?v=5&centerX=0&centerY=0&phases=2",
+        "Colors: 1,2,3,\nphases: many", "x = 0, y = 0, phases = 2"}) {
+    EXPECT_TRUE(mentions(warnings_of(text), {"phases", "ignored"})) << text;
+  }
+  EXPECT_EQ(warnings_of("real = \"0\"\nimag = \"0\"\nglitch_tolerance = 1e-6"), "");
+  EXPECT_EQ(warnings_of("program = \"fraktaler-3\"\nversion = \"3\"\n[render]\nfilename = \"a\""), "");
+}
+
+TEST(UnknownKeys, AreRefusedIfTheyMayBeTheCentre) {
+  for (const char* text :
+       {"real = \"0.1\"\nunreal = \"0.2\"", "zoom = 5\nacross = 0.1\nup = 0.2", "Zoom: 5\nAcross: 0.1",
+        "image.width = 5\n[place]\nacross = 0.1", "?v=5&centerX=0&centreY=1"}) {
+    EXPECT_TRUE(mentions(error_of(text), {"unknown", "centre"})) << text;
+  }
+}
+
+TEST(OtherPrograms, AreReadOrNamed) {
+  const Location drill = parsed(
+      "# mine\n[location]\nreal = -0.743030\nimag = 0.126433\nzoom = 330 # x\ndepth = 3000\n"
+      "[image]\nwidth = 64\ndepth = 1");
+  EXPECT_EQ(std::tie(drill.center.im, drill.zoom, drill.iterations, drill.width),
+            std::tuple("0.126433", "330", 3000, 64));
+  EXPECT_EQ(drill.transform.matrix[1][1], -1);
+
+  const Location imagina =
+      parsed("Formula: Burning ship\nLocation:\n\tRe: -1.c\n\tIm: 8@-2\n\tSize: 8@-3\n\tIterations: 500\n");
+  EXPECT_EQ(imagina.center, (Coordinates{"-1.75", "3.125e-2"}));
+  EXPECT_EQ(std::stod(imagina.zoom), 1024);
+  EXPECT_EQ(std::tuple(imagina.iterations, imagina.formula[0].before.abs_im), std::tuple(500, true));
+
+  EXPECT_TRUE(mentions(error_of("Spiral { ; mine\n reset=2004 type=mandel\n center-mag=-0.7/0.1/1e5\n}"),
+                       {"Fractint", "not a format"}));
+  EXPECT_TRUE(mentions(error_of("app=Fractadyne\ncenter_x=-0.7\ncenter_y=0.1\nzoom=9"),
+                       {"Fractadyne", "not a format"}));
+}
+
+TEST(Flags, TakeNumbersAsTheyAreWritten) {
+  for (const auto& [typed, zoom] :
+       std::initializer_list<std::pair<const char*, const char*>>{{"10^100", "1e100"},
+                                                                  {"1.5x10^30", "1.5e30"},
+                                                                  {"1.5 \u00d7 10\u00b3\u2070", "1.5e30"},
+                                                                  {"3*10**(-2)", "3e-2"},
+                                                                  {"2^20", "1.048576e6"},
+                                                                  {"2^1234", "2.95811224608099e371"},
+                                                                  {"500x", "500"}}) {
+    EXPECT_EQ(with_flags({.zoom = typed}).zoom, zoom);
+  }
+  for (const char* typed :
+       {"-0.74+1.3e-1i", "(-0.74, 1.3e-1)", "\u22120.74 + i*1.3E-1", "-0.74 1.3e-1", "-0.74;1.3e-1j"})
+    EXPECT_EQ(with_flags({.center = typed}).center, (Coordinates{"-0.74", "1.3e-1"})) << typed;
+  EXPECT_EQ(with_flags({.julia = "-i"}).julia, (Coordinates{"0", "-1"}));
+  EXPECT_EQ(with_flags({.size = "4K"}).height, 2160);
+  EXPECT_EQ(with_flags({.size = "720p"}).width, 1280);
+  EXPECT_TRUE(mentions(refusal([] { with_flags({.zoom = "2^3^4"}); }), {"--zoom", "2^3^4"}));
+  EXPECT_TRUE(
+      mentions(refusal([] { with_flags({.formula = "z^2 + sin(z)"}); }), {"--formula", "column 7", "sin"}));
+  EXPECT_EQ(with_flags({.formula = "c + z*z*z"}).formula[0], Step{3});
+}
+
+TEST(Flags, PointIntoTheImageAtItsOwnSize) {
+  // A pixel is 4 / (1e100 x 400) = 1e-102. The offset (100, 50) is turned to (-50, 100), and sheared to (150,
+  // 100).
+  const Location base =
+      parsed(R"({"center": "1,-2", "zoom": 1e100, "period": 3, "image": {"width": 600, "height": 400},
+                                   "transform": {"rotate": 90, "matrix": [[1, 2], [0, 1]]}})");
+  const Location moved = with_flags({.size = "30x20", .at = "400,150", .zoom_by = "2.5e40"}, base);
+  EXPECT_EQ(moved.center, (Coordinates{fmt::format("1.{:099}15", 0), fmt::format("-1.{:9>100}", "")}));
+  EXPECT_EQ(std::tie(moved.zoom, moved.width, moved.period), std::tuple("2.5e140", 30, 0));
+  EXPECT_EQ(with_flags({.at = "300,200"}, base).center, base.center);
+  Warnings warnings;
+  load_location({}, {.at = "601,0"}, warnings, base);
+  EXPECT_TRUE(mentions(warnings.text, {"outside", "600x400"}));
+}
+
+}  // namespace
+}  // namespace fathom
