@@ -21,7 +21,6 @@ constexpr std::string_view kHarmlessInRustFractal =
     "remove_centre series_approximation_enabled series_approximation_tiled show_output "
     "valid_iteration_frame_multiplier valid_iteration_probe_multiplier zoom_scale";
 
-
 void start_whole_view(Draft& draft) {
   draft.start_view(kRustFractalDefaults);
   draft.location.center = {"-0.75", "0.0"};

@@ -103,7 +103,8 @@ Json coordinates_to_json(const Coordinates& point) {
 int version_for(const Location& location) {
   const auto is_map = [](const Step& step) { return !step.map.empty(); };
   const bool beyond_first = std::ranges::any_of(location.formula, is_map) || !location.prelude.empty() ||
-                            !location.start.empty() || location.preperiod != 0;
+                            !location.start.empty() || location.preperiod != 0 ||
+                            (location.look && !fits_version_1(*location.look));
   return beyond_first ? kLocationVersion : 1;
 }
 
