@@ -104,13 +104,79 @@ Look opal() {
           .interior = {.color = rgb(0x04030c), .glow = rgb(0x4a3cb0), .glow_width = 0.03}};
 }
 
+// A wave is {period, amplitude, phase, scales, ratio}. Ratios are not whole, so that no pattern repeats.
+
+// Waves in the hue bring out what a minibrot's rings are made of, and finer ones band the stone.
+Look agate() {
+  const Layer bands = {.ramp = Ramp{.repeats = 0, .offset = 0.25, .waves = {{0.37, 0.075, 0, 11, 2.6}}},
+                       .blend = Blend::kSrgb,
+                       .mode = LayerMode::kOverlay,
+                       .opacity = 0.8};
+  return {.palette = colors({0x14203c, 0x1c5070, 0x6cb0b8, 0xfbf3dc, 0xf4b858, 0xd05a1c, 0x801c24, 0x30122c}),
+          .repeats = 1.4,
+          .offset = -0.03,
+          .waves = {{13, 0.075, 0, 16, 3.1}},
+          .layers = {bands},
+          .lights = {{130, 42, rgb(0xffffff), 1.2, 0.5, 140}},
+          .ambient = 0.22,
+          .relief = 0.9,
+          .metallic = 0.6,
+          .filaments = {.strength = 0.8, .width = 0.8, .color = rgb(0x05030a)}};
+}
+
+Look aurora() {
+  const Layer curtains = {.ramp = Ramp{.source = RampSource::kStripes, .repeats = 0.5},
+                          .blend = Blend::kSrgb,
+                          .mode = LayerMode::kOverlay};
+  const Layer night = {.ramp = Ramp{.source = RampSource::kDistance, .repeats = 0.5},
+                       .palette = colors({0xffffff, 0x304060}),
+                       .mode = LayerMode::kMultiply};
+  const Layer glow = {.ramp = Ramp{.repeats = 0},
+                      .palette = colors({0xffffff}),
+                      .mode = LayerMode::kOverlay,
+                      .opacity = 0.4,
+                      .mask = LayerMask{Ramp{.source = RampSource::kDistance}, 0.5, 0.1}};
+  return {.palette = colors({0x0c1458, 0x0858a8, 0x00b8b8, 0x38f888, 0xd8ff90, 0x10c8b0, 0x1040b0, 0x280c70,
+                             0x9014b0, 0xff3c90, 0x601090}),
+          .repeats = 1.3,
+          .offset = 0.03,
+          .waves = {{40, 0.035, 0, 10, 5.3}},
+          .layers = {curtains, night, glow},
+          .lights = {{100, 35, rgb(0xffffff), 1.3, 0.6, 30}},
+          .relief = 1.1,
+          .metallic = 1,
+          .filaments = {.strength = 0.85, .width = 0.6, .color = rgb(0x04021c)}};
+}
+
+// Gold shows at the crests of waves: as inlay where several scales agree, and as a wire for each iteration.
+Look enamel() {
+  const Layer inlay = {.ramp = Ramp{.repeats = 3.2, .offset = 0.1},
+                       .palette = colors({0xb06810, 0xf0b840, 0xffe8a0, 0xe8a030}),
+                       .mask = LayerMask{Ramp{.repeats = 0, .waves = {{23, 0.5, 0.9, 5, 3.3}}}, 0.6, 0.85}};
+  const Layer wires = {.ramp = Ramp{.repeats = 0},
+                       .palette = colors({0xf0c060}),
+                       .opacity = 0.8,
+                       .mask = LayerMask{Ramp{.repeats = 0, .waves = {{1, 1}}}, 0.96, 1}};
+  return {.palette = colors(
+              {0x04202c, 0x05484c, 0x10a088, 0x083878, 0x140828, 0xb81020, 0xffc040, 0x903010, 0x1c0820}),
+          .repeats = 1.65,
+          .waves = {{5, 0.015, 0, 12, 4.1}},
+          .layers = {inlay, wires},
+          .lights = {{130, 35, rgb(0xfff4e0), 1.45, 1, 40}, {310, 25, rgb(0xc0e8ff), 0.25, 1.5, 30}},
+          .ambient = 0.14,
+          .relief = 1.4,
+          .ripples = 0.3,
+          .metallic = 0.97,
+          .filaments = {.strength = 0.92, .width = 0.8, .color = rgb(0x0c0402)}};
+}
+
 }  // namespace
 
 std::span<const NamedLook> named_looks() {
   static const std::vector<NamedLook> kLooks = {
-      {"dusk", dusk()},   {"gold", gold()},       {"porcelain", porcelain()},
-      {"ember", ember()}, {"glacier", glacier()}, {"silk", silk()},
-      {"opal", opal()}};
+      {"dusk", dusk()},       {"gold", gold()},    {"porcelain", porcelain()}, {"ember", ember()},
+      {"glacier", glacier()}, {"silk", silk()},    {"opal", opal()},           {"agate", agate()},
+      {"aurora", aurora()},   {"enamel", enamel()}};
   return kLooks;
 }
 

@@ -24,6 +24,8 @@ struct ColorFit {
   bool operator==(const ColorFit&) const = default;
 };
 
+constexpr std::size_t kLastQuantile = ColorFit::kQuantiles - 1;
+
 ColorFit fit_colors(const Samples& survey, int image_height);
 
 /// `from` at 0 and `to` at 1. Colours move continuously with `amount`.

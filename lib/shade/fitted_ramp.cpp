@@ -12,7 +12,6 @@
 namespace fathom {
 namespace {
 
-constexpr std::size_t kLast = ColorFit::kQuantiles - 1;
 constexpr double kInfinity = std::numeric_limits<double>::infinity();
 
 // Distance transfers stop here, as in Kalles Fraktaler.
@@ -30,7 +29,8 @@ bool is_tabulated(Transfer transfer) {
 
 // A view that spans few iterations is mostly open space, where many colours look garish.
 double share_of_repeats(const ColorFit& fit) {
-  const double octaves = std::log2(1 + std::max(fit.detail_counts[kLast - 2] - fit.counts.front(), 0.0));
+  const double octaves =
+      std::log2(1 + std::max(fit.detail_counts[kLastQuantile - 2] - fit.counts.front(), 0.0));
   return std::clamp(octaves / 10, 0.42, 1.0);
 }
 
@@ -82,7 +82,7 @@ void FittedRamp::fit_count(const Ramp& ramp, const Look& look, const ViewFit& vi
 void FittedRamp::span_view(const Ramp& ramp, const ColorFit& fit) {
   // Over a span this small, for its counts, every curve is straight, and only a line keeps its digits.
   constexpr double kStraightSpan = 1e-6;
-  std::array ends = {fit.counts.front() + shift, fit.counts[kLast - 2] + shift};
+  std::array ends = {fit.counts.front() + shift, fit.counts[kLastQuantile - 2] + shift};
   if (goes_by_distance(transfer)) {
     ends = {scale / std::exp2(fit.log2_distances.back()), scale / std::exp2(fit.log2_distances[2])};
   } else if (transfer == Transfer::kRange) {

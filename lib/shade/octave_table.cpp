@@ -6,13 +6,11 @@
 namespace fathom {
 namespace {
 
-constexpr std::size_t kLast = ColorFit::kQuantiles - 1;
-
 // A survey's noise would put kinks in the curve, which the eye sees as rings.
 void smooth(ColorFit::Quantiles& knots) {
   for (int pass = 0; pass < 3; ++pass) {
     const ColorFit::Quantiles old = knots;
-    for (std::size_t k = 1; k + 1 < kLast; ++k) knots[k] = (old[k - 1] + 2 * old[k] + old[k + 1]) / 4;
+    for (std::size_t k = 1; k + 1 < kLastQuantile; ++k) knots[k] = (old[k - 1] + 2 * old[k] + old[k + 1]) / 4;
   }
 }
 
@@ -20,7 +18,7 @@ void smooth(ColorFit::Quantiles& knots) {
 
 OctaveTable OctaveTable::around(const ColorFit& fit, const ColorFit::Quantiles& counts) {
   const double lowest = fit.counts.front();
-  return {.lowest = lowest, .unit = std::max(counts[kLast / 2] - lowest, ColorFit::kLeastSpan)};
+  return {.lowest = lowest, .unit = std::max(counts[kLastQuantile / 2] - lowest, ColorFit::kLeastSpan)};
 }
 
 double OctaveTable::octaves_of(double count) const {
@@ -35,19 +33,20 @@ OctaveTable fitted_table(Transfer transfer, const ColorFit& fit, double scale) {
   const ColorFit::Quantiles& counts = transfer == Transfer::kHistogram ? fit.counts : fit.detail_counts;
   OctaveTable table = OctaveTable::around(fit, counts);
   ColorFit::Quantiles knots = {};
-  for (std::size_t k = 0; k <= kLast; ++k) knots[k] = std::max(table.octaves_of(counts[k]), 0.0);
-  table.rise_per_octave = static_cast<float>(scale * (1 - histogram) / std::max(knots[kLast - 2], 1.0));
+  for (std::size_t k = 0; k <= kLastQuantile; ++k) knots[k] = std::max(table.octaves_of(counts[k]), 0.0);
+  table.rise_per_octave =
+      static_cast<float>(scale * (1 - histogram) / std::max(knots[kLastQuantile - 2], 1.0));
   if (transfer == Transfer::kFit) smooth(knots);
 
-  const double top = std::max(knots[kLast], 1.0);
+  const double top = std::max(knots[kLastQuantile], 1.0);
   table.steps_per_octave = static_cast<float>(kSteps / top);
   table.values.resize(kSteps + 2);
   std::size_t next = 1;
   for (std::size_t k = 0; k < table.values.size(); ++k) {
     const double octaves = top * static_cast<double>(k) / kSteps;
-    while (next < kLast && knots[next] < octaves) ++next;
+    while (next < kLastQuantile && knots[next] < octaves) ++next;
     const double within = (octaves - knots[next - 1]) / std::max(knots[next] - knots[next - 1], 1e-9);
-    const double share = (static_cast<double>(next - 1) + std::min(within, 1.0)) / kLast;
+    const double share = (static_cast<double>(next - 1) + std::min(within, 1.0)) / kLastQuantile;
     table.values[k] = static_cast<float>(scale * histogram * share);
   }
   return table;

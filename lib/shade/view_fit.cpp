@@ -7,7 +7,7 @@ namespace fathom {
 
 Density::Density(const ColorFit& fit) {
   const auto quantile = [&](double share) {
-    return static_cast<float>(fit.log2_distances[std::lround(share * (ColorFit::kQuantiles - 1))]);
+    return static_cast<float>(fit.log2_distances[std::lround(share * kLastQuantile)]);
   };
   for (const double log2_distance : fit.log2_distances) {
     share_near += std::clamp(static_cast<float>(-log2_distance / 2), 0.0F, 1.0F) / ColorFit::kQuantiles;

@@ -9,8 +9,6 @@
 namespace fathom {
 namespace {
 
-constexpr std::size_t kLast = ColorFit::kQuantiles - 1;
-
 // A range of one view's counts.
 struct Piece {
   double low;
@@ -34,7 +32,7 @@ void add_pieces(const Look& look, const ColorFit& view, std::vector<Piece>& piec
   constexpr int kTailOctaves = 12;
   constexpr std::size_t kStride = 2;
   std::vector<double> counts;
-  for (std::size_t k = 0; k < kLast; k += kStride) counts.push_back(view.counts[k]);
+  for (std::size_t k = 0; k < kLastQuantile; k += kStride) counts.push_back(view.counts[k]);
   const std::size_t tail = counts.size() - 1;
   for (int octave = 0; octave < kTailOctaves; ++octave) counts.push_back(2 * counts.back() - counts.front());
 
@@ -74,7 +72,7 @@ struct ZoomFit::Curve {
       trips[k + 1] = trips[k] + slopes[k] * (counts[k + 1] - counts[k]);
     }
 
-    const double median = last.counts[kLast / 2];
+    const double median = last.counts[kLastQuantile / 2];
     const double shift = trips_of(look, last, {median})[0] - at(knot_before(median), median, 0);
     for (double& value : trips) value += shift;
   }

@@ -60,7 +60,7 @@ shards() {
 }
 
 @test "color gives the picture of render, in every look" {
-  for look in dusk gold porcelain ember glacier silk opal; do
+  for look in dusk gold porcelain ember glacier silk opal agate aurora enamel; do
     render --look "$look" -o "$look.png" -o raw.exr
     fathom color raw.exr -o again.png
     cmp "$look.png" again.png
