@@ -25,6 +25,12 @@ class PngReader {
   PngReader(const PngReader&) = delete;
   PngReader& operator=(const PngReader&) = delete;
 
+  std::vector<std::uint8_t> read_pixels(int bits) {
+    kept_bits_ = bits;
+    read(true);
+    return std::move(pixels_);
+  }
+
   ImageInfo read(bool decode) {
     if (info_ == nullptr) throw std::bad_alloc();
     if (!read_chunks(decode)) throw InputError(error_);
@@ -51,12 +57,26 @@ class PngReader {
       png_set_read_user_chunk_fn(png_, nullptr, [](png_structp, png_unknown_chunkp) { return 1; });
     }
     png_read_info(png_, info_);
-    if (decode) {
-      const png_uint_32 rows = png_get_image_height(png_, info_) * png_set_interlace_handling(png_);
-      for (png_uint_32 row = 0; row < rows; ++row) png_read_row(png_, nullptr, nullptr);
-    }
+    if (decode) read_rows();
     png_read_end(png_, info_);
     return true;
+  }
+
+  void read_rows() {
+    const std::size_t height = png_get_image_height(png_, info_);
+    const std::size_t passes = png_set_interlace_handling(png_);
+    if (kept_bits_ != 0) {
+      png_set_expand(png_);
+      png_set_gray_to_rgb(png_);
+      png_set_strip_alpha(png_);
+      kept_bits_ == 16 ? png_set_expand_16(png_) : png_set_scale_16(png_);
+    }
+    png_read_update_info(png_, info_);
+    const std::size_t row_bytes = png_get_rowbytes(png_, info_);
+    if (kept_bits_ != 0) pixels_.resize(row_bytes * height);
+    for (std::size_t row = 0; row < height * passes; ++row) {
+      png_read_row(png_, pixels_.empty() ? nullptr : &pixels_[row % height * row_bytes], nullptr);
+    }
   }
 
   static void on_read(png_structp png, png_bytep out, std::size_t size) {
@@ -88,6 +108,8 @@ class PngReader {
   const InputFile& file_;
   std::uint64_t offset_ = 0;
   std::string error_;
+  int kept_bits_ = 0;  // 0 if the pixels are only checked.
+  std::vector<std::uint8_t> pixels_;
   png_structp png_;
   png_infop info_;
 };
@@ -95,5 +117,9 @@ class PngReader {
 }  // namespace
 
 ImageInfo read_png(const InputFile& file, bool decode) { return PngReader(file).read(decode); }
+
+std::vector<std::uint8_t> read_png_pixels(const InputFile& file, int bits) {
+  return PngReader(file).read_pixels(bits);
+}
 
 }  // namespace fathom

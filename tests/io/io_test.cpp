@@ -15,6 +15,7 @@
 #include "base/channels.h"
 #include "io/exr_reader.h"
 #include "io/image_writer.h"
+#include "io/png_reader.h"
 #include "support/files.h"
 #include "support/messages.h"
 
@@ -166,6 +167,11 @@ TEST_F(Images, LibpngReadsBackEveryByteAtBothDepths) {
     ASSERT_NE(png_image_finish_read(&image, nullptr, decoded.data(), 0, nullptr), 0) << image.message;
     EXPECT_EQ(image.warning_or_error, 0) << image.message;
     EXPECT_EQ(decoded, bytes);
+    EXPECT_EQ(read_png_pixels(InputFile(path), 8), bytes);
+    const std::vector<std::uint8_t> wide = read_png_pixels(InputFile(path), 16);
+    ASSERT_EQ(wide.size(), 2 * bytes.size());
+    for (std::size_t k = 0; k < bytes.size(); ++k)
+      ASSERT_EQ(256 * wide[2 * k] + wide[2 * k + 1], 257 * bytes[k]);
   }
 }
 
