@@ -1,0 +1,71 @@
+// Arithmetic as data. All that is derived from a map is a node of one graph, and what a node depends on
+// says where it is worked out: in MPFR along the reference, or in doubles for each pixel.
+#pragma once
+
+#include <cstdint>
+#include <map>
+#include <span>
+#include <string>
+#include <tuple>
+#include <vector>
+
+namespace fathom::maps {
+
+class Graph {
+ public:
+  /// The first nodes of every graph.
+  enum : int {
+    kOffset,   ///< A pixel's d; or its z, when it is iterated directly.
+    kU,        ///< Its c is C + spacing u.
+    kSpacing,  ///< These three belong to the view.
+    kAlongX,   ///< The derivatives of c.
+    kAlongY,
+    kZ,  ///< The reference.
+    kC,
+    kI,
+    kZero,
+    kOne,
+  };
+  enum class Op : std::uint8_t { kInput, kNumber, kAdd, kMultiply, kInverse, kRe, kIm, kConj, kSign };
+  /// How often a value changes.
+  enum class Pace : std::uint8_t { kFixed, kRow, kPixel };
+
+  /// Its operands are earlier nodes.
+  struct Node {
+    Op op = Op::kInput;
+    int a = -1;
+    int b = -1;
+    Pace pace = Pace::kFixed;
+    bool real = false;
+    std::string decimal = {};
+  };
+
+  Graph();
+
+  const Node& operator[](int node) const { return nodes_[node]; }
+  int size() const { return static_cast<int>(nodes_.size()); }
+
+  // These return a node that is there already, if they can.
+  int number(const std::string& decimal);
+  int add(int a, int b);
+  int multiply(int a, int b);
+  int negate(int a) { return multiply(a, number("-1")); }
+  int power(int base, int exponent);
+  /// One of the operations from kInverse on. The sign of 0 is 1.
+  int unary(Op op, int a);
+
+  /// How fast `node` changes when the node `variable` changes by `direction`.
+  int derivative(int node, int variable, int direction);
+
+  /// Which nodes the outputs need. It does not look behind a node that is slower than `pace`.
+  std::vector<bool> needed(std::span<const int> outputs, Pace pace) const;
+
+ private:
+  int insert(Op op, int a, int b, bool real);
+
+  std::vector<Node> nodes_;
+  std::map<std::tuple<Op, int, int>, int> operations_;
+  std::map<std::string, int> numbers_;
+};
+
+}  // namespace fathom::maps

@@ -1,0 +1,113 @@
+// A batch iterating z itself.
+#include "map/trace/finish.h"
+#include "map/trace/tracer.h"
+
+namespace fathom::maps {
+namespace {
+
+// A pixel that returns is well within the first row of its course, and so takes that step at least.
+constexpr double kReturnShare = 0.9;
+constexpr std::int64_t kFirstSave = 16;
+constexpr std::int64_t kStepsPerLimitCheck = 32;
+
+}  // namespace
+
+void Tracer::iterate_directly(int phase) {
+  std::vector<std::vector<DirectRules::Disc>> discs(formula_.phases());
+  for (int k = 0; k < formula_.phases() && !task_.directly; ++k) {
+    for (const Anchor& anchor : reference_.anchors[k])
+      discs[k].push_back({anchor.rough, anchor.reach * kReturnShare});
+  }
+  const Group group{scratch_.lease()};
+  const Scratch::Lease after = scratch_.lease();
+  Batch& batch = *group.batch;
+  std::int64_t next_save = kFirstSave;
+  int saved_phase = -1;
+  for (std::int64_t clock = 0;; ++clock, phase = formula_.next(phase)) {
+    if (const Scratch::Lease& joining = waiting_directly_[phase]) {
+      for (std::size_t index = 0; index < joining->size(); ++index)
+        field(*joining, index, kCount) -= static_cast<double>(clock);
+      batch.absorb(*joining, kFields);
+    }
+    if (clock % kStepsPerLimitCheck == 0) drop_at_limit(batch, clock, kFields);
+    if (batch.empty()) return;
+    if (clock >= next_save && formula_.in_loop(phase)) {
+      memories_.resize(pixels_.size());
+      for (std::size_t index = 0; index < batch.size(); ++index) {
+        put(batch, index, kSaved, get(batch, index, kOffset));
+        memories_[static_cast<int>(field(batch, index, kSite))].direct_noise = abs(get(batch, index, kNoise));
+      }
+      saved_phase = phase;
+      next_save = 2 * clock;
+    }
+
+    heed_monitor();
+    work_.steps += std::ssize(batch);
+    set_operands(reference_.fixed[phase].direct, {});
+    const DirectRules rules{reference_.escape_radius, formula_.converges() && formula_.in_loop(phase),
+                            formula_.next(phase) == saved_phase, discs[phase]};
+    if (!lanes_.step_directly(pass(group), {formula_.step(phase).direct, operands_, scratch_.registers},
+                              rules, *after, marks_))
+      continue;
+    for_each_marked(marks_, batch.size(), [&](std::size_t index) {
+      if (stop(batch, *after, index, phase, clock)) remove(batch, index, kFields);
+    });
+  }
+}
+
+/// Returns false if the pixel goes on after all.
+bool Tracer::stop(Batch& batch, Batch& after, std::size_t index, int phase, std::int64_t clock) {
+  Point point = layout_.read(batch, index, clock, false);
+  Point next = point;
+  layout_.read_state(after, index, next);
+  ++next.count;
+  switch (static_cast<Stop>(field(after, index, kSite))) {
+    case Stop::kNearAnchor: {
+      const auto share = [&](const Anchor& anchor) {
+        return abs(point.offset - anchor.rough) / anchor.reach;
+      };
+      const Anchor& anchor = *std::ranges::min_element(reference_.anchors[phase], {}, share);
+      point.offset = point.offset - anchor.rough;
+      arrive(point, {anchor.course, 0}, 0);
+      break;
+    }
+    case Stop::kOverflowed:
+      set_operands(reference_.fixed[phase].direct, {});
+      step_alone(point, formula_.step(phase).direct, {});
+      if (!drop_if_lost(point)) go_directly(point, formula_.next(phase));
+      break;
+    case Stop::kLost:
+      next.count > task_.limit ? finish(point.site, {}) : lost_.push_back(pixels_[point.site]);
+      break;
+    case Stop::kEscaped:
+      finish_escaped(next);
+      break;
+    case Stop::kConverged:
+      finish(
+          point.site,
+          converged_sample(next, next.offset - point.offset,
+                           on_screen({next.slope[0] - point.slope[0], next.slope[1] - point.slope[1]}),
+                           std::sqrt(field(batch, index, kUnrest)), std::sqrt(field(after, index, kUnrest))));
+      break;
+    case Stop::kClosed:
+      if (abs(next.noise) <= memories_[point.site].direct_noise * kSteadyNoise) {
+        finish(point.site, {Samples::kInside});
+        break;
+      }
+      layout_.write(batch, index, next, clock + 1);
+      field(batch, index, kUnrest) = field(after, index, kUnrest);
+      return false;
+  }
+  return true;
+}
+
+void Tracer::drop_at_limit(Batch& batch, std::int64_t clock, int fields) {
+  if (highest_count_ + clock <= task_.limit) return;
+  for (std::size_t index = batch.size(); index-- > 0;) {
+    if (field(batch, index, kCount) <= static_cast<double>(task_.limit - clock)) continue;
+    finish(static_cast<int>(field(batch, index, kSite)), {});
+    remove(batch, index, fields);
+  }
+}
+
+}  // namespace fathom::maps

@@ -1,0 +1,173 @@
+#include "map/trace/tracer.h"
+
+#include <bit>
+
+#include "base/cancel.h"
+#include "map/reference/convergence.h"
+#include "map/reference/stripe.h"
+#include "map/trace/finish.h"
+
+namespace fathom::maps {
+
+Tracer::Tracer(const Task& task, Scratch& scratch, std::span<const Pixel> pixels, Samples& out, Work& work)
+    : task_(task),
+      reference_(task.reference),
+      formula_(*reference_.formula),
+      scratch_(scratch),
+      pixels_(pixels),
+      out_(out),
+      work_(work),
+      layout_{formula_.jacobian(), task.stripes},
+      along_(layout_.jacobian ? task.view.to_plane() : Linear{{task.view.spacing, 0}, {}}),
+      shape_{to_complex(task.view.shape.x), to_complex(task.view.shape.y)},
+      least_noise_(1, 53 - reference_.bits),
+      log_radius_(std::log(reference_.escape_radius)),
+      waiting_directly_(formula_.phases()) {
+  double farthest = 0;
+  for (const Pixel& pixel : pixels) farthest = std::max(farthest, norm(pixel.u - task.origin));
+  if (!formula_.is_julia()) largest_e_ = task.view.spacing * std::sqrt(farthest);
+}
+
+std::vector<Pixel> Tracer::run() {
+  start();
+  for (;;) {
+    if (!waiting_.empty()) {
+      auto fullest = waiting_.extract(std::ranges::max_element(
+          waiting_, {}, [](const auto& entry) { return entry.second.batch->size(); }));
+      follow(fullest.key(), std::move(fullest.mapped()));
+      continue;
+    }
+    const auto ready =
+        std::ranges::find_if(waiting_directly_, [](const auto& batch) { return batch && !batch->empty(); });
+    if (ready == waiting_directly_.end()) return std::move(lost_);
+    iterate_directly(static_cast<int>(ready - waiting_directly_.begin()));
+  }
+}
+
+void Tracer::start() {
+  Point first{.count = formula_.first_count()};
+  if (formula_.is_julia()) {
+    first.exponent = task_.view.spacing.exponent;
+    first.slope = {to_complex({along_.x.mantissa, along_.x.exponent - first.exponent}),
+                   to_complex({along_.y.mantissa, along_.y.exponent - first.exponent})};
+  }
+  Group group{scratch_.lease(), formula_.is_julia()};
+  if (!task_.directly) group.batch->resize(pixels_.size());
+  for (std::size_t site = 0; site < pixels_.size(); ++site) {
+    Point point = first;
+    point.site = static_cast<int>(site);
+    point.u = pixels_[site].u - task_.origin;
+    if (formula_.is_julia()) point.noise = point.offset = point.u * task_.view.spacing.mantissa;
+    if (task_.directly) {
+      take_exit(point, {reference_.first_z}, 0);
+    } else {
+      layout_.write(*group.batch, site, point, 0);
+    }
+  }
+  if (!group.batch->empty()) follow({0, 0}, std::move(group));
+}
+
+void Tracer::take_exit(Point point, const Exit& exit, int phase) {
+  if (drop_if_lost(point)) return;
+  point.shift(exit.gap);
+  exit.course == Exit::kDirect ? go_directly(point, phase) : arrive(point, {exit.course, 0}, 0);
+}
+
+void Tracer::arrive(const Point& point, SegmentKey key, std::int64_t row) {
+  if (point.count >= task_.limit) return finish(point.site, {});
+  if (has_closed(point, key)) return finish(point.site, {Samples::kInside});
+  Group& group = waiting_[key];
+  if (!group.batch) group.batch = scratch_.lease();
+  group.wide = group.wide || point.exponent != 0;
+  group.batch->resize(group.batch->size() + 1);
+  layout_.write(*group.batch, group.batch->size() - 1, point, row);
+  highest_count_ = std::max(highest_count_, point.count);
+}
+
+bool Tracer::has_closed(const Point& point, SegmentKey key) {
+  if (point.count <= 0) return false;  // Many a tile needs no memories but for its start.
+  memories_.resize(pixels_.size());
+  Memory& memory = memories_[point.site];
+  const HdrComplex offset(point.offset, point.exponent);
+  const HdrComplex noise(point.noise, point.exponent);
+  if (key == memory.segment && max_norm(offset - memory.offset) < max_norm(noise) * kClosedShare &&
+      abs(noise) < memory.noise * kSteadyNoise &&
+      max_norm(noise) < (max_norm(offset) + HdrFloat(1, -reference_.bits / 2)) * kNoisePerOffset) {
+    return true;
+  }
+  if (std::has_single_bit(static_cast<std::uint64_t>(++memory.visits)))
+    memory = {memory.visits, key, offset, abs(noise), memory.direct_noise};
+  return false;
+}
+
+void Tracer::go_directly(Point point, int phase) {
+  // A point too small for doubles gets this many steps to grow, and is then taken to be falling into 0.
+  constexpr int kTinySteps = 64;
+  for (int steps = 0;; ++steps) {
+    const double radius = reference_.escape_radius * exp2i(-point.exponent);
+    if (norm(point.offset) > radius * radius) return finish_escaped(point);
+    if (point.exponent >= 0 || steps == kTinySteps) break;
+    set_operands(reference_.fixed[phase].direct, {});
+    step_alone(point, formula_.step(phase).direct, {});
+    if (drop_if_lost(point)) return;
+    phase = formula_.next(phase);
+  }
+  if (point.exponent != 0) point.rescale(0);
+  Scratch::Lease& batch = waiting_directly_[phase];
+  if (!batch) batch = scratch_.lease();
+  const std::size_t index = batch->size();
+  batch->resize(index + 1);
+  layout_.write(*batch, index, point, 0);
+  field(*batch, index, kUnrest) = kRestless * kRestless;
+  put(*batch, index, kSaved, {1e300, 0});
+  highest_count_ = std::max(highest_count_, point.count);
+}
+
+/// The offset is from `z` before the step, and is z itself after it.
+void Tracer::step_alone(Point& point, const Program& program, Complex z) {
+  const auto wide = [&](Complex value) { return HdrComplex(value, point.exponent); };
+  const std::vector<HdrComplex> slots = maps::run(program, wide(point.offset), point.u, operands_);
+  const HdrComplex& value = slots[program.value];
+  const Linear rate = layout_.jacobian ? Linear{slots[program.slope[0]], slots[program.slope[1]]}
+                                       : Linear::times(slots[program.slope[0]]);
+  point.stripe = with_stripe(
+      point.stripe, z == Complex{} ? wide(point.offset).mantissa : z + to_complex(wide(point.offset)));
+  set_state(point, value, rate * wide(point.noise) + HdrComplex(abs(value.re()), abs(value.im())),
+            rate * Linear{wide(point.slope[0]), wide(point.slope[1])} +
+                Linear{slots[program.source[0]], slots[program.source[1]]});
+  ++point.count;
+  ++work_.steps;
+}
+
+bool Tracer::drop_if_lost(const Point& point) {
+  if (!point.is_lost(exp2i(-reference_.bits / 2 - point.exponent))) return false;
+  point.count > task_.limit ? finish(point.site, {}) : lost_.push_back(pixels_[point.site]);
+  return true;
+}
+
+std::array<Complex, 2> Tracer::on_screen(const std::array<Complex, 2>& slope) const {
+  return layout_.jacobian ? slope : std::array{slope[0] * shape_[0], slope[0] * shape_[1]};
+}
+
+void Tracer::finish_escaped(Point point) {
+  point.slope = on_screen(point.slope);
+  finish(point.site, escaped_sample(point, formula_.power_before(point.count), log_radius_));
+}
+
+void Tracer::finish(int site, const MapSample& sample) {
+  const bool undecided = sample.count == Samples::kUndecided || sample.count > task_.limit;
+  work_.undecided += undecided ? 1 : 0;
+  store(undecided ? MapSample() : sample, out_, pixels_[site].index);
+}
+
+void Tracer::set_operands(std::span<const HdrComplex> fixed, std::span<const HdrComplex> varying) {
+  operands_.assign({HdrComplex(task_.view.spacing, 0), along_.x, along_.y});
+  operands_.insert(operands_.end(), fixed.begin(), fixed.end());
+  operands_.insert(operands_.end(), varying.begin(), varying.end());
+}
+
+void Tracer::heed_monitor() {
+  if (++passes_ % 64 == 0) throw_if_cancelled(task_.monitor);
+}
+
+}  // namespace fathom::maps
