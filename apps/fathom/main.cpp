@@ -4,6 +4,7 @@
 #include <tbb/task_arena.h>
 #include <unistd.h>
 
+#include <cstdint>
 #include <cstdio>
 #include <cstdlib>
 #include <exception>
@@ -94,5 +95,11 @@ int run_and_report(int argc, const char* const* argv) {
 
 }  // namespace
 }  // namespace fathom::cli
+
+// Highway 1.0 spends 3 ms on this as it is loaded, for benchmarks that fathom does not run. The program's own
+// definition takes its place.
+namespace hwy::platform {
+[[gnu::weak]] std::uint64_t TimerResolution() { return 1; }
+}  // namespace hwy::platform
 
 int main(int argc, char** argv) { return fathom::cli::run_and_report(argc, argv); }

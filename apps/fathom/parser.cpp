@@ -34,9 +34,7 @@ class Help : public CLI::Formatter {
   std::string usage_;
 };
 
-void declare(const Command& command, CLI::App& app, Arguments& arguments) {
-  CLI::App* parser = app.add_subcommand(std::string(command.name), std::string(command.summary));
-  parser->group("Commands");
+void declare_options(const Command& command, CLI::App* parser, Arguments& arguments) {
   // Plain callbacks keep each value as typed: CLI11's own lists would split a name such as "[a,b]".
   parser->allow_extras();
   parser->formatter(std::make_shared<Help>(fmt::format("{} {}", command.name, command.inputs)));
@@ -91,7 +89,11 @@ Request parse_command_line(std::span<const Command> commands, int argc, const ch
   app.set_version_flag("--version", FATHOM_VERSION, "Print the version and the instruction set in use");
   app.require_subcommand(0, 1);
   app.formatter(std::make_shared<Help>("COMMAND [LOCATION...]"));
-  for (const Command& command : commands) declare(command, app, request.arguments);
+  for (const Command& command : commands) {
+    CLI::App* parser = app.add_subcommand(std::string(command.name), std::string(command.summary))->group("Commands");
+    // Those of every command would take milliseconds.
+    if (std::ranges::find(words, command.name) != words.end()) declare_options(command, parser, request.arguments);
+  }
   app.footer(kOverview);
   try {
     app.parse(std::vector(words.rbegin(), words.rend()));
