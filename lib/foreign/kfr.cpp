@@ -120,6 +120,11 @@ std::string upper_exponent(std::string number) {
 
 }  // namespace
 
+void assume_kf_defaults(Draft& draft) {
+  draft.location.transform.matrix = flip_screen(Transform{}.matrix);
+  if (!draft.has_escape_radius) draft.location.escape_radius = kHighBailout;
+}
+
 void merge_kf_palette(const Field& root, Draft& draft, Monitor& monitor) {
   merge_kfp(root, draft, monitor);
   report_unused(root, Center::kGiven, monitor);
@@ -138,6 +143,9 @@ void merge_kfr(const Field& root, Draft& draft, Monitor& monitor) {
     if (is_kf_nova(root)) draft.set_escape_radius(kRootFindingRadius);
     if (const auto iterations = root.find("Iterations")) draft.set_iterations(read_iterations(*iterations));
     merge_kf_colors(root, draft, monitor);
+    for (const char* key : {"RotateAngle", "StretchAmount", "BailoutRadiusPreset", "Period"}) {
+      if (const auto field = changed(root, key, 0)) monitor.warn(field->describe("ignored, as the file has no place"));
+    }
     return report_unused(root, Center::kMissing, monitor);
   }
   for (const char* key : {"Re", "Im", "Zoom"}) {

@@ -12,6 +12,9 @@ namespace fathom {
 /// A whole view; or, with no Re, Im or Zoom, a formula or colours for another.
 void merge_kfr(const Field& root, Draft& draft, Monitor& monitor);
 
+/// Gives a view that was read some other way its axis, which points down, and its escape radius.
+void assume_kf_defaults(Draft& draft);
+
 /// Takes only the colours, as from a .kfp.
 void merge_kf_palette(const Field& root, Draft& draft, Monitor& monitor);
 

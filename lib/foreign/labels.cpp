@@ -94,7 +94,7 @@ std::string take_value(std::string_view& text, std::string_view meaning) {
     value = take_point(rest);
   } else if (meaning != "formula") {
     // A depth is often given as e100, and a magnification as x100.
-    const bool bare_exponent = rest.find_first_of("eE") == 0;
+    const bool bare_exponent = rest.starts_with('e') || rest.starts_with('E');
     if (bare_exponent || rest.starts_with('x')) rest.remove_prefix(1);
     value = take_number(rest);
     if (bare_exponent && !value.empty()) value.insert(0, "1e");
@@ -174,6 +174,13 @@ class Scanner {
 
 }  // namespace
 
-Json find_labelled_values(std::string_view text) { return Scanner(in_plain_signs(text)).scan(); }
+Json find_labelled_values(std::string_view text) {
+  Json values = Scanner(in_plain_signs(text)).scan();
+  const std::string lower = lower_case(text);
+  for (const std::string_view name : {"burning ship", "tricorn", "mandelbar", "celtic", "buffalo", "multibrot"}) {
+    if (lower.find(name) != kNotFound) return std::move(values.add("mention", Json::string(name)));
+  }
+  return values;
+}
 
 }  // namespace fathom

@@ -25,13 +25,15 @@ std::optional<Field> only(const Field& root, std::string_view key) {
   return first;
 }
 
-/// Commas between groups of three digits, in a number that would be too small if they were decimal ones.
-Json without_thousands_commas(Json value, std::size_t fewest) {
+/// Without the commas between groups of three digits, unless a lone one may be a decimal comma.
+Json without_group_commas(Json value, bool is_whole = false) {
   const std::vector<std::string_view> groups = split(value.text, ',');
-  const auto has_three_digits = [](std::string_view group) {
-    return std::min(group.find_first_not_of("0123456789"), group.size()) == 3;
+  const bool past_point = groups[0].find('.') != kNotFound;
+  const auto is_group = [&](const std::string_view& group) {
+    const std::size_t digits = std::min(group.find_first_not_of("0123456789"), group.size());
+    return digits == 3 || (past_point && digits < 3 && &group == &groups.back() && groups.size() > 2);
   };
-  if (groups.size() > fewest && std::all_of(groups.begin() + 1, groups.end(), has_three_digits))
+  if ((is_whole || past_point || groups.size() > 2) && std::all_of(groups.begin() + 1, groups.end(), is_group))
     std::erase(value.text, ',');
   return value;
 }
@@ -45,10 +47,10 @@ Coordinates read_center(const Field& root) {
         ->fail(fmt::format("no label gives the other part of the centre; add a line such as \"{}: 0\"",
                            re ? "Imaginary" : "Real"));
   }
-  Json factor = im->json();
-  std::erase_if(factor.text, [](char c) { return c == 'i' || c == '*'; });
-  const bool has_unit = im->string().find('i') != std::string::npos;
-  return {read_coordinate(*re), read_coordinate(has_unit ? im->with_value(factor) : *im)};
+  const Json real = without_group_commas(re->json());
+  Json factor = without_group_commas(im->json());
+  if (factor.text.ends_with('i')) factor.text.pop_back();
+  return {read_coordinate(re->with_value(real)), read_coordinate(im->with_value(factor))};
 }
 
 /// Returns how it was given, for the user to check.
@@ -56,7 +58,7 @@ std::string merge_zoom(const Field& root, Draft& draft) {
   for (const char* key : {"zoom", "radius", "depth"}) {
     const auto field = only(root, key);
     if (!field) continue;
-    const Json value = without_thousands_commas(field->json(), 2);
+    const Json value = without_group_commas(field->json());
     const Field plain = field->with_value(value);
     draft.set_zoom(field->path() == "radius" ? zoom_of_radius(plain) : read_zoom(plain));
     return fmt::format("a zoom of {} from line {}", draft.location.zoom, value.line);
@@ -64,7 +66,8 @@ std::string merge_zoom(const Field& root, Draft& draft) {
   return "no zoom";
 }
 
-void merge_shape(const Field& root, Location& location) {
+void merge_shape(const Field& root, Location& location, Monitor& monitor) {
+  const auto mention = root.find("mention");
   if (const auto formula = only(root, "formula")) {
     // As it is written about: "Mandelbrot set", or "z -> z^2 + c".
     Json text = formula->json();
@@ -72,6 +75,8 @@ void merge_shape(const Field& root, Location& location) {
         replaced(replaced(text.text.substr(text.text.find_last_of("=>") + 1), " set", ""), " Set", "");
     const Json wrapped = Json::object().add("formula", text);
     merge_formula(root.with_value(wrapped), location);
+  } else if (mention) {
+    monitor.warn(root.describe(fmt::format("the text speaks of the {}, but has no line \"Formula: ...\"; if that is what it shows, add one, or use --formula", mention->string())));
   }
   if (const auto power = only(root, "power")) {
     if (!location.formula[0].map.empty()) power->fail("a map has no power to set");
@@ -95,12 +100,12 @@ void merge_pasted(const Field& root, Draft& draft, Monitor& monitor) {
   location.center = read_center(root);
   const std::string zoom = merge_zoom(root, draft);
   if (const auto iterations = only(root, "iterations")) {
-    const Json value = without_thousands_commas(iterations->json(), 1);
+    const Json value = without_group_commas(iterations->json(), true);
     draft.set_iterations(read_iterations(iterations->with_value(value)));
   }
   if (const auto rotate = only(root, "rotate")) location.transform.rotate = read_degrees(*rotate);
   if (const auto period = only(root, "period")) location.period = read_period(*period);
-  merge_shape(root, location);
+  merge_shape(root, location, monitor);
   report_unused_keys(root, "", Center::kGiven, monitor);
   monitor.note(root.describe(fmt::format("read as pasted coordinates, with {}", zoom)));
 }

@@ -7,6 +7,7 @@
 #include "fathom/error.h"
 #include "load/pointing.h"
 #include "load/source.h"
+#include "location/formula_json.h"
 #include "location/json_format.h"
 #include "location/values.h"
 #include "text/point_notation.h"
@@ -68,8 +69,6 @@ void merge_formula_flags(const Overrides& flags, Draft& draft) {
     merge_flag("--formula", "formula", Json::string(*flags.formula), draft);
     location.prelude.clear();
   }
-  if (flags.start && flags.julia && !same_name(*flags.julia, "none"))
-    throw InputError("--start does not apply to --julia, whose orbits start at the pixel");
   if (flags.start) merge_flag("--start", "start", Json::string(*flags.start), draft);
   if (flags.julia) {
     location.julia = same_name(*flags.julia, "none")
@@ -130,6 +129,8 @@ Location load_location(const std::vector<std::string>& sources, const Overrides&
   if (overrides.look) merge_look_flag(*overrides.look, draft, monitor);
 
   Location location = draft.finish();
+  if (location.julia && has_stated_start(location))
+    monitor.warn("start: ignored, as the orbits of a Julia set start at the pixel");
   if (overrides.zoom_by) location.zoom = zoomed_by(location.zoom, *overrides.zoom_by);
   if (overrides.at) centre_at(*overrides.at, seen.finish(), location, monitor);
   return location;

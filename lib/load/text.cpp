@@ -59,6 +59,9 @@ void merge_as(TextFormat format, const std::string& text, const std::string& nam
       return merge_imagina(root(parse_key_values(text, name)), draft, monitor);
     case TextFormat::kPasted:
       return merge_pasted(root(find_labelled_values(text)), draft, monitor);
+    case TextFormat::kPastedKfr:
+      merge_pasted(root(find_labelled_values(text)), draft, monitor);
+      return assume_kf_defaults(draft);
   }
 }
 
@@ -72,14 +75,10 @@ void merge_text(std::string_view bytes, const std::string& name, std::optional<T
   const Location before = draft.location;
   merge_as(found, text, name, draft, monitor);
 
-  Matrix& matrix = draft.location.transform.matrix;
-  if (found == TextFormat::kPasted && format == TextFormat::kKfr) matrix = flip_screen(matrix);
+  const Matrix& matrix = draft.location.transform.matrix;
   const bool new_view = draft.location.center != before.center || matrix != before.transform.matrix;
-  const char* program = found == TextFormat::kKfr    ? "Kalles Fraktaler's .kfr"
-                        : found == TextFormat::kIni  ? "DeepDrill's .ini"
-                        : found == TextFormat::kToml ? "TOML"
-                                                     : nullptr;
-  if (!format && program != nullptr && new_view && determinant(matrix) < 0) {
+  const char* program = found == TextFormat::kIni ? "DeepDrill's .ini" : found == TextFormat::kToml ? "TOML" : "a .kfr";
+  if (!format && new_view && found != TextFormat::kJson && determinant(matrix) < 0) {
     monitor.note(
         fmt::format("{}: read by its content as {}, with the imaginary axis pointing down", name, program));
   }

@@ -79,9 +79,13 @@ void refuse_other_programs(std::string_view text, const LineStarts& lines, const
 std::optional<TextFormat> format_by_keys(const LineStarts& lines, std::string_view text, bool named_toml) {
   if (lines.all("formula: location: re: im: size:") && text.find("\tSize:") != kNotFound)
     return TextFormat::kImt;
-  if (lines.all("re: im: zoom:") ||
-      lines.any("fractaltype: hybridformula: iterdiv: colormethod: interiorcolor:"))
-    return TextFormat::kKfr;
+  if (lines.any("fractaltype: hybridformula: iterdiv: colormethod: interiorcolor:")) return TextFormat::kKfr;
+  if (lines.all("re: im: zoom:")) {
+    const bool has_more = lines.any(
+        "bailout color exponentialmap: factora flat: imag: imagpointsup: multicolor period: power: ratio: real: rotate "
+        "seed slope smooth stretch use version:");
+    return has_more ? TextFormat::kKfr : TextFormat::kPastedKfr;
+  }
   if (lines.all("[location] depth=")) return TextFormat::kIni;
   if (lines.any("program=\"fraktaler [location] location.real location.imag [[formula]] [reference] "
                 "reference. [colour] colour."))
@@ -119,7 +123,8 @@ TextFormat format_of(std::string_view text, std::optional<TextFormat> by_extensi
   if (const auto format = format_by_keys(lines, text, by_extension == kToml))
     return by_extension.value_or(*format);
   const int center_parts = center_parts_in(find_labelled_values(text));
-  if (center_parts == 2 && !(by_extension == kKfr && lines.all("re: im:"))) return kPasted;
+  if (center_parts == 2 && by_extension != kKfr) return kPasted;
+  if (center_parts == 2 && !lines.all("re: im:")) return kPastedKfr;
   if (by_extension) return *by_extension;
   if (center_parts == 1 && !lines.any("real=\" imag=\"")) return kPasted;
 

@@ -7,7 +7,8 @@
 
 namespace fathom {
 
-enum class TextFormat { kJson, kKfr, kKfp, kMap, kToml, kUrl, kIni, kImt, kPasted };
+/// kPastedKfr is pasted text that has only the place of a .kfr, and so its axis.
+enum class TextFormat { kJson, kKfr, kKfp, kMap, kToml, kUrl, kIni, kImt, kPasted, kPastedKfr };
 
 /// In any letter case.
 std::optional<TextFormat> format_by_extension(std::string_view path);

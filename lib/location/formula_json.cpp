@@ -45,6 +45,26 @@ Step read_map(const Field& field) {
   return field.checked([&] { return step_of_map(text); });
 }
 
+Step read_step(const Field& field) {
+  if (const NamedFormula* named = read_name(field)) return named->step();
+  if (field.is_string()) return read_map(field);
+  field.allow_keys({"map", "power", "abs_re", "abs_im", "neg_re", "neg_im", "post_abs_re", "post_abs_im",
+                    "post_neg_re", "post_neg_im"});
+  if (const auto map = field.find("map")) {
+    if (field.json().items.size() > 1) field.fail("a map is the whole step, so it takes no other key");
+    return read_map(*map);
+  }
+  Step step;
+  if (const auto power = field.find("power")) step.power = read_power(*power);
+  for (const auto& [prefix, fold] : kFoldPrefixes) {
+    for (const auto& [key, flag] : kFoldKeys) {
+      if (const auto value = field.find(fmt::format("{}{}", prefix, key)))
+        step.*fold.*flag = value->boolean();
+    }
+  }
+  return step;
+}
+
 std::vector<Step> read_steps(const Field& field, std::size_t fewest) {
   if (!field.is_array()) return {read_step(field)};
   std::vector<Step> steps;
@@ -79,25 +99,7 @@ Json steps_to_json(const std::vector<Step>& steps) {
 
 }  // namespace
 
-Step read_step(const Field& field) {
-  if (const NamedFormula* named = read_name(field)) return named->step();
-  if (field.is_string()) return read_map(field);
-  field.allow_keys({"map", "power", "abs_re", "abs_im", "neg_re", "neg_im", "post_abs_re", "post_abs_im",
-                    "post_neg_re", "post_neg_im"});
-  if (const auto map = field.find("map")) {
-    if (field.json().items.size() > 1) field.fail("a map is the whole step, so it takes no other key");
-    return read_map(*map);
-  }
-  Step step;
-  if (const auto power = field.find("power")) step.power = read_power(*power);
-  for (const auto& [prefix, fold] : kFoldPrefixes) {
-    for (const auto& [key, flag] : kFoldKeys) {
-      if (const auto value = field.find(fmt::format("{}{}", prefix, key)))
-        step.*fold.*flag = value->boolean();
-    }
-  }
-  return step;
-}
+bool has_stated_start(const Location& location) { return !location.start.empty() && name_of(location) == nullptr; }
 
 void merge_formula(const Field& root, Location& location) {
   if (const auto formula = root.find("formula")) {

@@ -10,7 +10,7 @@ namespace fathom {
 void merge_formula(const Field& root, Location& location);
 void add_formula(const Location& location, Json& root);
 
-/// A step from a name, a map's text, or an object.
-Step read_step(const Field& field);
+/// Whether the location has a start that did not come with a name.
+bool has_stated_start(const Location& location);
 
 }  // namespace fathom

@@ -15,7 +15,7 @@ constexpr std::string_view kDigits = "0123456789";
 constexpr std::array<std::pair<std::string_view, std::string_view>, 4> kScaleWords = {
     {{"thousand", "e3"}, {"million", "e6"}, {"billion", "e9"}, {"trillion", "e12"}}};
 
-bool starts_with_digit(std::string_view text) { return text.find_first_of(kDigits) == 0; }
+bool starts_with_digit(std::string_view text) { return text.substr(0, 1).find_first_of(kDigits) == 0; }
 
 bool all_of(std::string_view text, std::string_view bytes) {
   return !text.empty() && text.find_first_not_of(bytes) == kNotFound;

@@ -58,13 +58,13 @@ TEST(Kfr, ShowsTheSameView) {
 TEST(Kfr, ReadsWhatPeopleType) {
   const Location location = parsed(
       "re:\u22120.123\r\n  456\r\n\r\nIM : +0.5\r\nZoom: 1.00E+014\r\nZoom: 2\r\nIterations: \"1e6\"\r\nThe "
-      "end");
+      "end", {}, "a.kfr");
   EXPECT_EQ(location.center, (Coordinates{"-0.123456", "0.5"}));
   EXPECT_EQ(location.zoom, "1.00e14");
   EXPECT_EQ(location.iterations, 1'000'000);
   EXPECT_EQ(location.escape_radius, 10000);
-  EXPECT_TRUE(mentions(error_of("Re: 0,5\nIm: 0\nZoom: 1"), {"file:1: Re", "decimal comma"}));
-  EXPECT_TRUE(mentions(error_of(kKfr + "Power 3"), {"file:4", "Key: value"}));
+  EXPECT_TRUE(mentions(error_of("Re: 0,5\nIm: 0\nZoom: 1"), {"file:1: re", "decimal comma"}));
+  EXPECT_TRUE(mentions(error_of(kKfr + "FractalType: 0\nPower 3"), {"file:5", "Key: value"}));
 }
 
 TEST(Kfr, RefusesShapesAndWarnsOfColours) {

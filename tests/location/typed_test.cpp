@@ -47,6 +47,7 @@ TEST(Pasted, OpensAsItIsMeant) {
   }
   const Location more =
       parsed("x=0\ny=1\nMax iterations: 1,500,000\nMin iterations: 7\nFractal: Burning Ship\nPower: 3");
+  EXPECT_EQ(parsed("Re = -1.768,573,6\nIm = 0.000,964").center, (Coordinates{"-1.7685736", "0.000964"}));
   EXPECT_EQ(more.iterations, 1'500'000);
   EXPECT_EQ(more.formula[0], (Step{3, {.abs_re = true, .abs_im = true}}));
 }
@@ -64,6 +65,7 @@ TEST(Pasted, IsRefusedWhereItIsInDoubt) {
 
 TEST(Pasted, IsAKfrIfItHasThoseKeysAndSaysSo) {
   const char* text = "Here is the spiral that I found in 2019\nRe: 0.1\nIm: 0.2\nZoom: 5\n";
+  EXPECT_EQ(to_json(parsed(fmt::format("Re: your post\n{} (roughly)\nEdit 2", text))), to_json(parsed(text, {}, "a.kfr")));
   Notes guessed;
   EXPECT_EQ(parse_location(text, "file", guessed).transform.matrix[1][1], -1);
   EXPECT_TRUE(mentions(guessed.notes, {".kfr", "down"}));
@@ -74,7 +76,7 @@ TEST(Pasted, IsAKfrIfItHasThoseKeysAndSaysSo) {
 
 TEST(UnknownKeys, DrawAWarningInEveryFormat) {
   for (const char* text :
-       {"real = \"0\"\nimag = \"0\"\nphases = [1, 2]", "Re: 0\nIm: 0\nZoom: 1\nphases: 2",
+       {"real = \"0\"\nimag = \"0\"\nphases = [1, 2]", "Re: 0\nIm: 0\nZoom: 1\nPower: 2\nphases: 2",
         "program = \"fraktaler-3\"\nphases = 2", "program = \"fraktaler-3\"\nbailout.phases = 2",
         "[location]\nreal = 0\nimag = 0\ndepth = 5\nphases = 2", "?v=5&centerX=0&centerY=0&phases=2",
         "Colors: 1,2,3,\nphases: many", "x = 0, y = 0, phases = 2"}) {
