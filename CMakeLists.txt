@@ -35,9 +35,6 @@ find_package(nlohmann_json REQUIRED)
 set(header_libraries Boost::boost nlohmann_json::nlohmann_json)
 
 file(GLOB_RECURSE core_sources CONFIGURE_DEPENDS lib/*.cpp)
-# Lets the compiler vectorise loops that choose between two floats. No result changes.
-file(GLOB shade_sources CONFIGURE_DEPENDS lib/shade/*.cpp)
-set_source_files_properties(${shade_sources} PROPERTIES COMPILE_OPTIONS -fno-trapping-math)
 join_folders(core_sources)
 add_library(fathom_core STATIC ${core_sources})
 add_library(fathom::core ALIAS fathom_core)

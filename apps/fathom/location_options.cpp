@@ -1,5 +1,7 @@
 #include "location_options.h"
 
+#include <utility>
+
 #include "io/output_file.h"
 #include "load/overrides.h"
 
@@ -24,7 +26,7 @@ Options location_options() {
   };
 }
 
-Location load_location(const Arguments& arguments, Monitor& monitor) {
+Location load_location(const Arguments& arguments, Monitor& monitor, Location base) {
   std::vector<std::string> inputs = arguments.inputs;
   if (const auto look = arguments.text("--look")) inputs.push_back(*look);
   for (const char* option : {"--output", "--stats"}) {
@@ -42,7 +44,7 @@ Location load_location(const Arguments& arguments, Monitor& monitor) {
                                .rotate = arguments.text("--rotate"),
                                .at = arguments.text("--at"),
                                .zoom_by = arguments.text("--zoom-by")};
-  return fathom::load_location(arguments.inputs, overrides, monitor);
+  return fathom::load_location(arguments.inputs, overrides, monitor, std::move(base));
 }
 
 }  // namespace fathom::cli

@@ -90,9 +90,11 @@ Request parse_command_line(std::span<const Command> commands, int argc, const ch
   app.require_subcommand(0, 1);
   app.formatter(std::make_shared<Help>("COMMAND [LOCATION...]"));
   for (const Command& command : commands) {
-    CLI::App* parser = app.add_subcommand(std::string(command.name), std::string(command.summary))->group("Commands");
+    CLI::App* parser =
+        app.add_subcommand(std::string(command.name), std::string(command.summary))->group("Commands");
     // Those of every command would take milliseconds.
-    if (std::ranges::find(words, command.name) != words.end()) declare_options(command, parser, request.arguments);
+    if (std::ranges::find(words, command.name) != words.end())
+      declare_options(command, parser, request.arguments);
   }
   app.footer(kOverview);
   try {

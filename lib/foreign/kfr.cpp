@@ -144,7 +144,8 @@ void merge_kfr(const Field& root, Draft& draft, Monitor& monitor) {
     if (const auto iterations = root.find("Iterations")) draft.set_iterations(read_iterations(*iterations));
     merge_kf_colors(root, draft, monitor);
     for (const char* key : {"RotateAngle", "StretchAmount", "BailoutRadiusPreset", "Period"}) {
-      if (const auto field = changed(root, key, 0)) monitor.warn(field->describe("ignored, as the file has no place"));
+      if (const auto field = changed(root, key, 0))
+        monitor.warn(field->describe("ignored, as the file has no place"));
     }
     return report_unused(root, Center::kMissing, monitor);
   }

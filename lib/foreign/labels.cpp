@@ -177,7 +177,8 @@ class Scanner {
 Json find_labelled_values(std::string_view text) {
   Json values = Scanner(in_plain_signs(text)).scan();
   const std::string lower = lower_case(text);
-  for (const std::string_view name : {"burning ship", "tricorn", "mandelbar", "celtic", "buffalo", "multibrot"}) {
+  for (const std::string_view name :
+       {"burning ship", "tricorn", "mandelbar", "celtic", "buffalo", "multibrot"}) {
     if (lower.find(name) != kNotFound) return std::move(values.add("mention", Json::string(name)));
   }
   return values;

@@ -8,7 +8,8 @@ namespace fathom {
 
 /// The values that are labelled in free text, as an object of strings. Labels that are understood become the
 /// keys re, im, center, zoom, radius, depth, iterations, rotate, period, julia, formula and power. Any other
-/// label is a key as it stands, if a number follows it. The key mention has a formula that the prose speaks of.
+/// label is a key as it stands, if a number follows it. The key mention has a formula that the prose speaks
+/// of.
 Json find_labelled_values(std::string_view text);
 
 }  // namespace fathom

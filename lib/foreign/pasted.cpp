@@ -33,7 +33,8 @@ Json without_group_commas(Json value, bool is_whole = false) {
     const std::size_t digits = std::min(group.find_first_not_of("0123456789"), group.size());
     return digits == 3 || (past_point && digits < 3 && &group == &groups.back() && groups.size() > 2);
   };
-  if ((is_whole || past_point || groups.size() > 2) && std::all_of(groups.begin() + 1, groups.end(), is_group))
+  if ((is_whole || past_point || groups.size() > 2) &&
+      std::all_of(groups.begin() + 1, groups.end(), is_group))
     std::erase(value.text, ',');
   return value;
 }
@@ -76,7 +77,10 @@ void merge_shape(const Field& root, Location& location, Monitor& monitor) {
     const Json wrapped = Json::object().add("formula", text);
     merge_formula(root.with_value(wrapped), location);
   } else if (mention) {
-    monitor.warn(root.describe(fmt::format("the text speaks of the {}, but has no line \"Formula: ...\"; if that is what it shows, add one, or use --formula", mention->string())));
+    monitor.warn(
+        root.describe(fmt::format("the text speaks of the {}, but has no line \"Formula: ...\"; if that is "
+                                  "what it shows, add one, or use --formula",
+                                  mention->string())));
   }
   if (const auto power = only(root, "power")) {
     if (!location.formula[0].map.empty()) power->fail("a map has no power to set");

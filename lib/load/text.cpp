@@ -77,7 +77,9 @@ void merge_text(std::string_view bytes, const std::string& name, std::optional<T
 
   const Matrix& matrix = draft.location.transform.matrix;
   const bool new_view = draft.location.center != before.center || matrix != before.transform.matrix;
-  const char* program = found == TextFormat::kIni ? "DeepDrill's .ini" : found == TextFormat::kToml ? "TOML" : "a .kfr";
+  const char* program = found == TextFormat::kIni    ? "DeepDrill's .ini"
+                        : found == TextFormat::kToml ? "TOML"
+                                                     : "a .kfr";
   if (!format && new_view && found != TextFormat::kJson && determinant(matrix) < 0) {
     monitor.note(
         fmt::format("{}: read by its content as {}, with the imaginary axis pointing down", name, program));

@@ -82,7 +82,8 @@ std::optional<TextFormat> format_by_keys(const LineStarts& lines, std::string_vi
   if (lines.any("fractaltype: hybridformula: iterdiv: colormethod: interiorcolor:")) return TextFormat::kKfr;
   if (lines.all("re: im: zoom:")) {
     const bool has_more = lines.any(
-        "bailout color exponentialmap: factora flat: imag: imagpointsup: multicolor period: power: ratio: real: rotate "
+        "bailout color exponentialmap: factora flat: imag: imagpointsup: multicolor period: power: ratio: "
+        "real: rotate "
         "seed slope smooth stretch use version:");
     return has_more ? TextFormat::kKfr : TextFormat::kPastedKfr;
   }

@@ -99,7 +99,9 @@ Json steps_to_json(const std::vector<Step>& steps) {
 
 }  // namespace
 
-bool has_stated_start(const Location& location) { return !location.start.empty() && name_of(location) == nullptr; }
+bool has_stated_start(const Location& location) {
+  return !location.start.empty() && name_of(location) == nullptr;
+}
 
 void merge_formula(const Field& root, Location& location) {
   if (const auto formula = root.find("formula")) {

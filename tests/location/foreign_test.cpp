@@ -58,7 +58,8 @@ TEST(Kfr, ShowsTheSameView) {
 TEST(Kfr, ReadsWhatPeopleType) {
   const Location location = parsed(
       "re:\u22120.123\r\n  456\r\n\r\nIM : +0.5\r\nZoom: 1.00E+014\r\nZoom: 2\r\nIterations: \"1e6\"\r\nThe "
-      "end", {}, "a.kfr");
+      "end",
+      {}, "a.kfr");
   EXPECT_EQ(location.center, (Coordinates{"-0.123456", "0.5"}));
   EXPECT_EQ(location.zoom, "1.00e14");
   EXPECT_EQ(location.iterations, 1'000'000);

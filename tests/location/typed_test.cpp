@@ -55,6 +55,7 @@ TEST(Pasted, OpensAsItIsMeant) {
 TEST(Pasted, IsRefusedWhereItIsInDoubt) {
   EXPECT_TRUE(mentions(error_of("Real: 0.1\nOther: 0.2"), {"file:1", "other part"}));
   EXPECT_TRUE(mentions(error_of("x = 0.1\ny = 0.2\nx = 0.3"), {"line 3", "another value"}));
+  EXPECT_TRUE(mentions(warnings_of("A Burning Ship zoom\nx = 0.1, y = 0.2"), {"burning ship", "--formula"}));
   EXPECT_TRUE(mentions(error_of("x = 0,1\ny = 0,2"), {"decimal comma"}));
   EXPECT_TRUE(mentions(error_of("x = 0.1\ny = 0.2\nzoom = 5 zillion"), {"file:3", "zillion"}));
   EXPECT_TRUE(mentions(error_of("x = 0.1\ny = 0.2\nzoom = lots"), {"file:3", "lots"}));
@@ -65,7 +66,8 @@ TEST(Pasted, IsRefusedWhereItIsInDoubt) {
 
 TEST(Pasted, IsAKfrIfItHasThoseKeysAndSaysSo) {
   const char* text = "Here is the spiral that I found in 2019\nRe: 0.1\nIm: 0.2\nZoom: 5\n";
-  EXPECT_EQ(to_json(parsed(fmt::format("Re: your post\n{} (roughly)\nEdit 2", text))), to_json(parsed(text, {}, "a.kfr")));
+  EXPECT_EQ(to_json(parsed(fmt::format("Re: your post\n{} (roughly)\nEdit 2", text))),
+            to_json(parsed(text, {}, "a.kfr")));
   Notes guessed;
   EXPECT_EQ(parse_location(text, "file", guessed).transform.matrix[1][1], -1);
   EXPECT_TRUE(mentions(guessed.notes, {".kfr", "down"}));
