@@ -115,7 +115,7 @@ std::vector<Location> places_asked_for(const Arguments& arguments, const Locatio
       monitor);
 }
 
-int run(const Arguments& arguments, Monitor& monitor) {
+int run_find(const Arguments& arguments, Monitor& monitor) {
   const Stopwatch clock;
   refuse_mixtures(arguments);
   const Location view = load_location(arguments, monitor);
@@ -161,7 +161,7 @@ Command find_command() {
           {"fathom find examples/kf_e14.json -o minibrot.json",
            "fathom find examples/kf_e14.json --list 9 -o places.jsonl -o places.png",
            "fathom find examples/kf_e14.json --morph 6 --seed 3 -o shape.json"},
-          run};
+          run_find};
 }
 
 }  // namespace fathom::cli

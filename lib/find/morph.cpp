@@ -17,9 +17,6 @@ constexpr double kAffordablePeriod = 4e6;
 constexpr double kPeriodGrowth = 1.85;
 constexpr double kPoorestJuliaSet = 7;
 constexpr double kRichestJuliaSet = 40;
-// Models nearer to the set than this give blobs, and those further away give bare lines.
-constexpr int kLeastModelCount = 15;
-constexpr int kMostModelCount = 60;
 // The distance from the model that a period shorter by the centre's is worth.
 constexpr double kPriceOfPeriod = 0.1;
 constexpr int kAttempts = 20;
@@ -35,10 +32,7 @@ HdrComplex root_of(const HdrComplex& z, int power) {
 class Morphing {
  public:
   Morphing(Plane& plane, int power, std::uint64_t seed)
-      : plane_(plane),
-        power_(power),
-        dice_(seed),
-        model_(dice_.escape(power, kLeastModelCount, kMostModelCount).c) {}
+      : plane_(plane), power_(power), dice_(seed), model_(choose_model(dice_, power)) {}
 
   /// Goes to a nucleus just outside a minibrot. On the way lies the Julia set of its place in that copy.
   void embed_julia_set(const Root& rough, int morphings) {
@@ -106,7 +100,7 @@ class Morphing {
     Box box{origin.point, Linear::times({radius, 0})};
     box.centre.set_bits(std::max(box.centre.re.bits(), 128 - radius.exponent));
     box.centre.add(offset);
-    const Finds finds = search(plane_, box, {.iterations = 100 * origin.period, .hurry = true});
+    const Finds finds = search(plane_, box, {.iterations = 100 * origin.period, .patience = 0});
     return finds.roots.empty() || finds.are_bulbs ? std::nullopt : std::optional(finds.roots.front());
   }
 

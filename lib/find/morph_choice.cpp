@@ -25,4 +25,16 @@ Escape Dice::escape(int power, int least, int most) {
   }
 }
 
+Complex choose_model(Dice& dice, int power) {
+  // Points that escape later than this give blobs, and those that escape sooner give bare twigs.
+  constexpr int kLeastCount = 15;
+  constexpr int kMostCount = 60;
+  // Further out on the antenna a Julia set is little more than a line.
+  constexpr double kLeftmost = -1.1;
+  for (;;) {
+    const Complex model = dice.escape(power, kLeastCount, kMostCount).c;
+    if (model.re > kLeftmost) return model;
+  }
+}
+
 }  // namespace fathom

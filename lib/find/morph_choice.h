@@ -30,4 +30,7 @@ class Dice {
   std::mt19937_64 engine_;
 };
 
+/// The parameter of a Julia set that is worth morphing towards.
+Complex choose_model(Dice& dice, int power);
+
 }  // namespace fathom

@@ -27,8 +27,8 @@ void report(const Finds& finds, const Quest& quest, Monitor& monitor) {
   }
   if (finds.are_bulbs) {
     monitor.warn("the search found no minibrot, and gives a bulb instead");
-  } else if (finds.hurried) {
-    monitor.note(fmt::format("the search was cut short: the view may hold a {} of lower period", what));
+  } else if (finds.hurried && !quest.misiurewicz) {
+    monitor.note("the search was cut short: the view may hold a minibrot of lower period");
   }
   if (std::ssize(finds.roots) < quest.count) {
     monitor.warn(fmt::format("the search {} {} of the {} places asked for",

@@ -12,7 +12,7 @@ constexpr std::int64_t kMostMovesInOrbit = 20'000'000;  // Unless the location's
 // and after several times as long it gives up.
 constexpr double kPatienceInMoves = 5e6;
 constexpr double kPatienceInOrbits = 300;
-constexpr double kPatienceInAll = 5;
+constexpr double kPatienceInAll = 3;
 constexpr double kMovesToStart = 100;  // What it costs to set up an orbit.
 constexpr double kOrbitsInNewton = 8;
 // A fixed number, so that the order of the search does not depend on the threads.
@@ -45,7 +45,7 @@ class Search {
     while (!leads_.empty() && !has_enough()) {
       const double patience = (kPatienceInMoves + kPatienceInOrbits * most_moves_) * (quest_.count + 3) / 4;
       if (spent_ > patience * kPatienceInAll) break;
-      if ((spent_ > patience || quest_.hurry) && !finds_.hurried) {
+      if (spent_ >= patience * quest_.patience && !finds_.hurried) {
         finds_.hurried = true;
         std::ranges::make_heap(leads_, later_);
       }
@@ -93,7 +93,8 @@ class Search {
                     cell.sides_in(box_),
                     {},
                     lead.passed,
-                    std::max(kMostMovesInOrbit, quest_.iterations)};
+                    std::max(kMostMovesInOrbit, quest_.iterations),
+                    quest_.most_repulsion};
     for (const auto& [place, period] : catalogue_.known()) {
       if (cell.length_of(place - cell.centre) < 4)
         lookout.known.push_back({box_.sides * HdrComplex(place - lead.sample), period});

@@ -10,8 +10,9 @@ namespace fathom {
 struct Quest {
   bool misiurewicz = false;
   int count = 1;
-  std::int64_t iterations = 0;  ///< Orbits are followed at least this far.
-  bool hurry = false;           ///< A low period will do, and need not be the lowest.
+  std::int64_t iterations = 0;          ///< Orbits are followed at least this far.
+  double patience = 1;                  ///< Less, if a low rank will do, and need not be the lowest.
+  HdrFloat most_repulsion{1, 1 << 30};  ///< Of a Misiurewicz point's cycle, roughly.
 };
 
 struct Finds {

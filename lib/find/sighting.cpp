@@ -48,7 +48,7 @@ class Meetings {
       }
     }
     if (recent.points.size() < kKept) recent.points.emplace_back();
-    recent.points[recent.added++ % kKept] = {now.count, now.z, now.by_c};
+    recent.points[recent.added++ % kKept] = {now.count, now.z, now.by_c, now.by_z1};
     return found;
   }
 
@@ -59,6 +59,7 @@ class Meetings {
     std::int64_t count = 0;
     HdrComplex z;
     Linear by_c;
+    Linear by_z1;
   };
   struct Recent {
     std::vector<Point> points;
@@ -69,6 +70,7 @@ class Meetings {
     const std::int64_t period = now.count - earlier.count;
     if (period * kLeastTurns > now.count || period % phases_ != 0 || ignored_.contains(period))
       return std::nullopt;
+    if (abs(now.by_z1) > abs(earlier.by_z1) * lookout_.most_repulsion) return std::nullopt;
     const auto offset = closing(now.z - earlier.z, now.by_c + earlier.by_c * -1, lookout_.sides);
     if (!offset || is_known(lookout_, period, *offset)) return std::nullopt;
     return Sighting{Sighting::kRoot, now, period, *offset};
@@ -114,8 +116,9 @@ Sighting first_sign(const Plane& plane, Walker& walker, const Lookout& lookout) 
 
 Sighting look_out(const Plane& plane, const BigComplex& c, const Lookout& lookout) {
   const auto question = [&] {
-    std::string text = bytes_of(lookout.sides) + bytes_of(std::array{lookout.passed, lookout.most_moves,
-                                                                     std::int64_t{lookout.misiurewicz}});
+    std::string text =
+        bytes_of(lookout.sides) + bytes_of(lookout.most_repulsion) +
+        bytes_of(std::array{lookout.passed, lookout.most_moves, std::int64_t{lookout.misiurewicz}});
     for (const Landmark& known : lookout.known) text += bytes_of(known);
     return text + hexadecimal(c);
   };

@@ -25,6 +25,7 @@ struct Lookout {
   std::vector<Landmark> known;
   std::int64_t passed = 0;  ///< Roots up to this count are overlooked.
   std::int64_t most_moves = 0;
+  HdrFloat most_repulsion;
 };
 
 struct Sighting {
