@@ -1,5 +1,6 @@
 #include "find/selection.h"
 
+#include "find/catalogue.h"
 #include "find/framing.h"
 #include "find/misiurewicz.h"
 
@@ -28,7 +29,8 @@ Finds search_near_centre(Plane& plane, const Location& view, const Quest& quest)
 }
 
 /// Spirals and branches turn round cycles that repel weakly. Other points lie on tips or along bare
-/// filaments, and are taken only if the view is centred on one, or has too few of the better kind.
+/// filaments, and are taken only if the view is centred on one, has zoomed far into one, or has too few of
+/// the better kind.
 Finds search_for_spirals(Plane& plane, const Box& box, const Quest& quest) {
   constexpr double kRepulsionPerOrder = 1.25;
   constexpr double kCentred = 0.02;
@@ -38,7 +40,8 @@ Finds search_for_spirals(Plane& plane, const Box& box, const Quest& quest) {
   Quest choosy = quest;
   choosy.most_repulsion = kRepulsionPerOrder * plane.critical_point(box.centre).order;
   Finds better = search(plane, box, choosy);
-  return better.roots.size() < any.roots.size() ? any : better;
+  if (better.roots.size() < any.roots.size()) return any;
+  return quest.count == 1 && 2 * rank_of(any.roots.front()) < rank_of(better.roots.front()) ? any : better;
 }
 
 /// A Misiurewicz point that the location names may be asked for at a depth beyond its digits.
