@@ -22,7 +22,7 @@ constexpr ProgramDefaults kFraktaler3Defaults = {1024, 625, 1024, 576};
 
 /// How it computes and saves a picture, and what draws a warning of its own.
 constexpr std::string_view kHarmlessInFraktaler3 =
-    "version algorithm newton opencl render reference.real reference.imag bailout.inscape_radius "
+    "version algorithm image.dpi newton opencl render reference.real reference.imag bailout.inscape_radius "
     "bailout.maximum_reference_iterations bailout.maximum_perturb_iterations bailout.maximum_bla_steps "
     "transform.stretch_angle colour postprocessing";
 
@@ -69,7 +69,8 @@ void merge_image(const Field& table, Draft& draft, Monitor& monitor) {
 }
 
 Transform read_transform_table(const Field& table) {
-  table.allow_keys({"reflect", "rotate", "stretch_angle", "stretch_amount", "exponential_map"});
+  table.allow_keys(
+      {"reflect", "rotate", "stretch_angle", "stretch_amount", "exponential_map", "vertical_flip"});
   if (const auto map = table.find("exponential_map"); map && map->boolean()) {
     map->fail("this setting changes the shape, and is not supported in a location");
   }
@@ -86,6 +87,9 @@ Transform read_transform_table(const Field& table) {
     amount->checked([&] { check_matrix(transform.matrix); });
   }
   if (reflected) transform.matrix = flip_screen(transform.matrix);
+  // It mirrors the saved image, after all else.
+  if (const auto flip = table.find("vertical_flip"); flip && flip->boolean())
+    transform = {-transform.rotate, flip_screen(transform.matrix)};
   return transform;
 }
 

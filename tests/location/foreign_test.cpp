@@ -97,6 +97,8 @@ TEST(Fraktaler3, ShowsTheSameView) {
   const std::string turned =
       kF3 + "[transform]\nrotate = 25.0\nstretch_angle = -40.0\nstretch_amount = 150.0\n";
   EXPECT_TRUE(near(offset_of(parsed(turned)), rotated(25, stretched(std::exp2(1.5), -40, kScreen))));
+  EXPECT_TRUE(
+      near(offset_of(parsed(turned + "vertical_flip = true")), offset_of(parsed(turned), conj(kScreen))));
   EXPECT_TRUE(near(offset_of(parsed(turned + "reflect = true")),
                    rotated(-25, stretched(std::exp2(1.5), -40, conj(kScreen)))));
 }
