@@ -8,6 +8,7 @@
 #include <ImfVersion.h>
 
 #include <algorithm>
+#include <bit>
 #include <cstring>
 
 #include "io/deflate.h"
@@ -113,8 +114,7 @@ void ExrBlocks::read(const Imf::FrameBuffer& buffer, int first_row, int last_row
   const auto row_of = [&](const Imf::Slice& slice, std::ptrdiff_t row) {
     // The base of a slice lies outside its array, where pointers may not go.
     const std::uintptr_t offset = row * slice.yStride + window.min.x * slice.xStride;
-    return reinterpret_cast<char*>(reinterpret_cast<std::uintptr_t>(slice.base) +
-                                   offset);  // NOLINT(performance-no-int-to-ptr)
+    return std::bit_cast<char*>(std::bit_cast<std::uintptr_t>(slice.base) + offset);
   };
   for (int row = first_row; row <= last_row; ++row) {
     const int top = top_of(row);

@@ -70,7 +70,7 @@ void settings(Layer& layer, Visitor& visit) {
 template <typename Visitor>
 void settings(Fade& fade, Visitor& visit) {
   visit("amount", fade.amount, 0, 1);
-  visit.object("look", fade.look);
+  visit("look", fade.look);
 }
 
 template <typename Visitor>

@@ -9,7 +9,7 @@ namespace {
 
 bool any_look(const Look& look, const std::function<bool(const Look&)>& test) {
   return test(look) ||
-         std::ranges::any_of(look.fades, [&](const Fade& fade) { return any_look(fade.look, test); });
+         std::ranges::any_of(look.fades, [&](const Fade& fade) { return any_look(*fade.look, test); });
 }
 
 bool has_source(const Look& look, RampSource source) {
@@ -30,10 +30,12 @@ const Look& look_of(const Location& location) {
   return location.look ? *location.look : named_looks().front().look;
 }
 
+bool Fade::operator==(const Fade& other) const { return amount == other.amount && *look == *other.look; }
+
 Look blend(const Look& from, const Look& to, double amount) {
   if (amount >= 1) return to;
   Look both = from;
-  if (amount > 0 && from != to) both.fades.push_back({amount, to});
+  if (amount > 0 && from != to) both.fades.push_back({amount, std::make_shared<Look>(to)});
   return both;
 }
 

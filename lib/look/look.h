@@ -4,6 +4,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <functional>
+#include <memory>
 #include <optional>
 #include <vector>
 
@@ -189,7 +190,13 @@ struct Interior {
   bool operator==(const Interior&) const = default;
 };
 
-struct Fade;
+/// Another look, whose finished colours are mixed in.
+struct Fade {
+  double amount = 0;
+  std::shared_ptr<const Look> look = {};
+
+  bool operator==(const Fade& other) const;
+};
 
 /// As constructed, a look has no effect switched on and no palette; start from named_looks() for more.
 /// The place in the palette is t / cycle + offset, plus the waves and the hues.
@@ -228,16 +235,9 @@ struct Look {
   Slopes slopes = {};
   Interior interior = {};
 
-  std::vector<Fade> fades = {};  ///< Mixed into the finished colours, in turn.
+  std::vector<Fade> fades = {};  ///< In turn.
 
   bool operator==(const Look&) const = default;
-};
-
-struct Fade {
-  double amount = 0;
-  Look look = {};
-
-  bool operator==(const Fade&) const = default;
 };
 
 /// A cross-fade from `from` at 0 to `to` at 1.

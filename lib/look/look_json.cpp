@@ -105,10 +105,12 @@ Json write_object(const std::optional<LayerMask>& mask) {
 }
 
 // The look of a fade starts from the default, as that of a location does.
-void read_object(const Field& field, Look& look) {
-  look = named_looks().front().look;
+void read(const Field& field, std::shared_ptr<const Look>& shared) {
+  Look look = named_looks().front().look;
   merge_look(field, look);
+  shared = std::make_shared<Look>(std::move(look));
 }
+Json write(const std::shared_ptr<const Look>& look) { return look_to_json(*look); }
 
 void read_object(const Field& field, Fade& fade) {
   field.at("look");

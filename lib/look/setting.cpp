@@ -85,7 +85,7 @@ class Finder {
   void offer(Value& target, std::optional<Setting> value, double min, double max) {
     if (!next_word().empty()) return;
     constexpr bool kColor = std::is_assignable_v<Value&, Color>;
-    const auto set = [&target, min, max](const Setting& given) {
+    const auto set = [=, &target](const Setting& given) {
       if constexpr (kColor) {
         target = std::get<Color>(given);
       } else {
@@ -102,6 +102,7 @@ class Finder {
   void take(Color& color) { offer(color, color, 0, 0); }
   void take(std::optional<Color>& color) { offer(color, color, 0, 0); }
   void take(bool& /*flag*/) {}
+  void take(std::shared_ptr<const Look>& /*faded*/) {}
   void take(auto& /*choice*/, std::span<const std::string_view> /*names*/) {}
   void take(Palette& palette) {
     const auto index = next_index(palette.size());

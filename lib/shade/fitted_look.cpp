@@ -47,7 +47,7 @@ FittedLook::FittedLook(const Look& settings, const ViewFit& view)
         fit_layer({layer.palette, layer.blend, layer.steps, Gradient::Space::kSrgb}, layer, *look, view));
   }
   for (const Light& light : look->lights) lamps.push_back(lamp_of(light));
-  for (const Fade& fade : look->fades) fades.emplace_back(fade.look, view);
+  for (const Fade& fade : look->fades) fades.emplace_back(*fade.look, view);
 }
 
 void FittedLook::refit(const ViewFit& view) {
