@@ -14,7 +14,7 @@ namespace fathom::cli {
 namespace {
 
 /// What other programs call our options.
-constexpr std::array<std::pair<std::string_view, std::string_view>, 9> kOtherNames = {{
+constexpr std::array<std::pair<std::string_view, std::string_view>, 10> kOtherNames = {{
     {"--size", "width height resolution w h"},
     {"--center", "re im real imag imaginary x y"},
     {"--zoom", "magnification mag scale z"},
@@ -23,6 +23,7 @@ constexpr std::array<std::pair<std::string_view, std::string_view>, 9> kOtherNam
     {"--look", "palette colormap color colors colour colours"},
     {"--formula", "power type fractal map"},
     {"--rotate", "rotation angle"},
+    {"--quiet", "silent q"},
     {"--threads", "jobs cores j t"},
 }};
 

@@ -112,7 +112,7 @@ std::string decode_text(std::string_view bytes, std::string_view source, Monitor
   // DOS editors end a file with Ctrl-Z, and C programs store the zero that ends a string.
   bytes = bytes.substr(0, bytes.find_last_not_of("\x1a\0"sv) + 1);
   if (bytes.find('\0') != std::string_view::npos) {
-    throw InputError(fmt::format("{}: not a text file, nor a PNG or EXR image", source));
+    throw InputError(fmt::format("{}: not a text file, nor a PNG, JPEG or EXR image", source));
   }
   std::string text = with_plain_line_ends(bytes);
   if (const std::size_t valid = valid_utf8_prefix(text); valid != text.size()) {
