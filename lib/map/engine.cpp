@@ -29,6 +29,13 @@ std::shared_ptr<MapReference> empty_reference(const Location& location, const Vi
                                         location.escape_radius, 1, monitor);
 }
 
+/// As z^3 + c z does from 0.
+bool ignores_the_pixel(const std::shared_ptr<const MapFormula>& formula) {
+  ExactMapOrbit orbit(formula, {{"0.3719", "0.5843"}, 64});
+  while (orbit.count() < 2 * formula->phases() + 2 && abs(orbit.slope()).mantissa == 0) orbit.advance();
+  return abs(orbit.slope()).mantissa == 0;
+}
+
 struct Scene {
   Location location;
   View view;
@@ -62,8 +69,9 @@ class MapSampler : public Sampler {
           scene_.stripes, directly,    scene_.monitor};
       if (!open.empty()) open = maps::Tracer(task, scene_.scratches.local(), open, out, work).run();
     };
-    if (scene_.jumps && accuracy_.shortcuts && scene_.view.spacing > kDirectSpacing)
-      trace(*scene_.reference, {}, true);
+    // Pixels that are far from their reference after one step could converge unseen.
+    const bool shortcut = (scene_.jumps && accuracy_.shortcuts) || scene_.reference->formula->converges();
+    if (shortcut && scene_.view.spacing > kDirectSpacing) trace(*scene_.reference, {}, true);
     trace(*scene_.reference, {}, false);
 
     View one_pixel = scene_.view;
@@ -71,9 +79,11 @@ class MapSampler : public Sampler {
     for (std::size_t served = kPixelsPerReference; std::min(served, open.size()) >= kPixelsPerReference;) {
       const Complex origin = middle_of(open);
       served = open.size();
-      trace({scene_.reference->formula, scene_.location.center, HdrComplex(origin) * scene_.view.spacing,
-             one_pixel, scene_.location.escape_radius, 2, scene_.monitor},
-            origin, false);
+      MapReference own(scene_.reference->formula, scene_.location.center,
+                       HdrComplex(origin) * scene_.view.spacing, one_pixel, scene_.location.escape_radius, 2,
+                       scene_.monitor);
+      own.complete(std::min(kPreparedRows, accuracy_.limit), scene_.monitor);
+      trace(own, origin, false);
       served -= open.size();
     }
     for (const Pixel& pixel : open) {
@@ -134,7 +144,12 @@ bool may_converge(const Location& location) {
 std::shared_ptr<const MapReference> compute_map_reference(const Location& location, const View& view,
                                                           Monitor& monitor) {
   auto reference = empty_reference(location, view, monitor);
-  reference->prepare(rows_to_prepare(location), monitor);
+  reference->complete(rows_to_prepare(location), monitor);
+  if (ignores_the_pixel(reference->formula)) {
+    monitor.warn(
+        "start: the orbit of z_0 is the same for every c, so the picture is blank; give another start, such "
+        "as a critical point or c");
+  }
   return reference;
 }
 

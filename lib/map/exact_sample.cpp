@@ -8,6 +8,7 @@
 #include "map/reference/map_formula.h"
 #include "map/reference/stripe.h"
 #include "map/reference/tape.h"
+#include "map/trace/cycle.h"
 #include "map/trace/finish.h"
 
 namespace fathom {

@@ -6,7 +6,7 @@
 namespace fathom::maps {
 
 Graph::Graph() : nodes_(kZero) {
-  for (int input = kOffset; input <= kAlongY; ++input) nodes_[input].pace = Pace::kPixel;
+  for (int input = kD; input <= kAlongY; ++input) nodes_[input].pace = Pace::kPixel;
   nodes_[kSpacing].real = true;
   nodes_[kZ].pace = Pace::kRow;
   number("0");

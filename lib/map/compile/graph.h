@@ -15,7 +15,7 @@ class Graph {
  public:
   /// The first nodes of every graph.
   enum : int {
-    kOffset,   ///< A pixel's d; or its z, when it is iterated directly.
+    kD,        ///< A pixel's d; or its z, when it is iterated directly.
     kU,        ///< Its c is C + spacing u.
     kSpacing,  ///< These three belong to the view.
     kAlongX,   ///< The derivatives of c.

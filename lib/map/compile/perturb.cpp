@@ -194,7 +194,7 @@ class Deriver {
     Part& b = operand(term.right);
     const bool closed = !part.has_z || is_bottleneck(index);
     if (!part.varies()) return seal(part, Graph::kZero);
-    if (term.left < 0) return seal(part, term.kind == kZ ? Graph::kOffset : forms_.e);
+    if (term.left < 0) return seal(part, term.kind == kZ ? Graph::kD : forms_.e);
     if (term.kind == kAbs) return seal(part, change_of_abs(a.exact, change(a)));
     if (term.kind >= kRe) return seal(part, graph_.unary(projection(term), change(a)));
     if (term.kind == kPower && closed) return seal(part, change_of_power(a.exact, change(a), term.exponent));
@@ -214,7 +214,7 @@ class Deriver {
     const bool adds = term.kind < kMultiply || term.kind == kRe || term.kind == kIm;
     const bool shifted = !part.varies() || (adds && !part.has_pole);
     part.leaving = shifted ? graph_.add(part.exact, change(part)) : apply(term, &Part::leaving);
-    part.direct = !part.has_z ? part.leaving : term.kind == kZ ? Graph::kOffset : apply(term, &Part::direct);
+    part.direct = !part.has_z ? part.leaving : term.kind == kZ ? Graph::kD : apply(term, &Part::direct);
   }
 
   Graph& graph_;

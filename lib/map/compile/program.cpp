@@ -54,11 +54,40 @@ std::vector<Instruction> select_instructions(const Graph& graph, std::span<const
   return list;
 }
 
+std::vector<HdrComplex> first_slots(const Program& program, const HdrComplex& offset, Complex u,
+                                    std::span<const HdrComplex> operands) {
+  std::vector<HdrComplex> slots(program.slots);
+  slots[Graph::kD] = offset;
+  slots[Graph::kU] = u;
+  std::ranges::copy(operands, slots.begin() + Program::kFirstOperand);
+  return slots;
+}
+
+HdrComplex result(const Instruction& instruction, const std::vector<HdrComplex>& slots) {
+  const HdrComplex& a = slots[instruction.a];
+  switch (instruction.code) {
+    case Code::kMulAdd:
+    case Code::kScaleAdd:
+      return a * slots[instruction.b] + slots[instruction.c];
+    case Code::kInverse:
+      return a == HdrComplex() ? HdrComplex(kPoleValue, 0) : conj(a) * (1 / norm(a));
+    case Code::kRe:
+      return {a.re(), 0};
+    case Code::kIm:
+      return {a.im(), 0};
+    case Code::kConj:
+      return conj(a);
+    case Code::kSign:
+      break;
+  }
+  return Complex{a.mantissa.re < 0 ? -1.0 : 1.0, 0};
+}
+
 }  // namespace
 
 Program::Program(Graph& graph, int result, int e, bool jacobian) {
-  const std::array outputs{result, graph.derivative(result, Graph::kOffset, Graph::kOne),
-                           jacobian ? graph.derivative(result, Graph::kOffset, Graph::kI) : Graph::kZero,
+  const std::array outputs{result, graph.derivative(result, Graph::kD, Graph::kOne),
+                           jacobian ? graph.derivative(result, Graph::kD, Graph::kI) : Graph::kZero,
                            graph.derivative(result, e, Graph::kAlongX),
                            jacobian ? graph.derivative(result, e, Graph::kAlongY) : Graph::kZero};
   instructions = select_instructions(graph, outputs);
@@ -97,36 +126,26 @@ Program::Program(Graph& graph, int result, int e, bool jacobian) {
 
 std::vector<HdrComplex> run(const Program& program, const HdrComplex& offset, Complex u,
                             std::span<const HdrComplex> operands) {
-  std::vector<HdrComplex> slots(program.slots);
-  slots[Graph::kOffset] = offset;
-  slots[Graph::kU] = u;
-  std::ranges::copy(operands, slots.begin() + Program::kFirstOperand);
-  for (const Instruction& instruction : program.instructions) {
-    const HdrComplex a = slots[instruction.a];
-    HdrComplex& out = slots[instruction.out];
-    switch (instruction.code) {
-      case Code::kMulAdd:
-      case Code::kScaleAdd:
-        out = a * slots[instruction.b] + slots[instruction.c];
-        break;
-      case Code::kInverse:
-        out = a == HdrComplex() ? HdrComplex(kPoleValue, 0) : conj(a) * (1 / norm(a));
-        break;
-      case Code::kRe:
-        out = {a.re(), 0};
-        break;
-      case Code::kIm:
-        out = {a.im(), 0};
-        break;
-      case Code::kConj:
-        out = conj(a);
-        break;
-      case Code::kSign:
-        out = Complex{a.mantissa.re < 0 ? -1.0 : 1.0, 0};
-        break;
-    }
-  }
+  std::vector<HdrComplex> slots = first_slots(program, offset, u, operands);
+  for (const Instruction& instruction : program.instructions)
+    slots[instruction.out] = result(instruction, slots);
   return slots;
+}
+
+HdrFloat gross_slope(const Program& program, std::span<const HdrComplex> operands) {
+  std::vector<HdrComplex> slots = first_slots(program, {}, {}, operands);
+  std::vector<HdrFloat> rates(program.slots);
+  rates[Graph::kD] = 1;
+  for (const Instruction& instruction : program.instructions) {
+    const auto [code, out, a, b, c] = instruction;
+    const HdrComplex value = result(instruction, slots);
+    rates[out] = code <= Code::kScaleAdd  ? rates[a] * abs(slots[b]) + abs(slots[a]) * rates[b] + rates[c]
+                 : code == Code::kInverse ? rates[a] * norm(value)
+                 : code == Code::kSign    ? HdrFloat()
+                                          : rates[a];
+    slots[out] = value;
+  }
+  return rates[program.value];
 }
 
 }  // namespace fathom::maps

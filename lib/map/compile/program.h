@@ -11,7 +11,7 @@
 
 namespace fathom::maps {
 
-/// Its numbers are slots: Graph::kOffset and Graph::kU, then the operands, then registers.
+/// Its numbers are slots: Graph::kD and Graph::kU, then the operands, then registers.
 struct Instruction {
   enum class Code : std::uint8_t {
     kMulAdd,    ///< a b + c.
@@ -58,5 +58,8 @@ inline const HdrFloat kPoleValue(1, std::int64_t{1} << 22);
 /// Runs a program for one pixel, and returns all its slots.
 std::vector<HdrComplex> run(const Program& program, const HdrComplex& offset, Complex u,
                             std::span<const HdrComplex> operands);
+
+/// The slope of a program at an offset of 0 if none of its terms cancelled. Rounding goes by this.
+HdrFloat gross_slope(const Program& program, std::span<const HdrComplex> operands);
 
 }  // namespace fathom::maps

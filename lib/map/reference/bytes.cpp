@@ -1,4 +1,5 @@
-// A version and the precision; then for each course its tip and its segments, as they lie in memory.
+// A version, the stray points and the precision; then for each course its tip and its segments, as they lie
+// in memory.
 #include <cstring>
 
 #include "fathom/error.h"
@@ -100,7 +101,9 @@ void transfer_segment(Archive& archive, Segment& segment) {
 
 std::string MapReference::to_bytes() const {
   Writer writer;
-  for (const std::int64_t mark : {kVersion, bits, std::ssize(courses_)}) writer.value(mark);
+  writer.value(kVersion);
+  writer.list(strays_);
+  for (const std::int64_t mark : {bits, std::ssize(courses_)}) writer.value(mark);
   for (Course& course : courses_) {
     const std::lock_guard lock(course.mutex);
     transfer_tip(writer, course.tip);
@@ -112,7 +115,11 @@ std::string MapReference::to_bytes() const {
 
 void MapReference::restore(std::string_view bytes) {
   Reader reader(bytes);
-  for (const std::int64_t mark : {kVersion, bits, std::ssize(courses_)})
+  Reader::require(reader.next<std::int64_t>() == kVersion);
+  reader.list(strays_);
+  Monitor monitor;
+  if (!strays_.empty()) start(monitor);
+  for (const std::int64_t mark : {bits, std::ssize(courses_)})
     Reader::require(reader.next<std::int64_t>() == mark);
   for (Course& course : courses_) {
     transfer_tip(reader, course.tip);

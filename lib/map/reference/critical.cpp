@@ -10,6 +10,8 @@ namespace {
 
 constexpr std::int64_t kRoughBits = 64;
 constexpr int kRoughMoves = 40;
+constexpr int kCarefulMoves = 6;
+constexpr int kMostHalvings = 4;
 constexpr std::size_t kMostPoints = 256;  // A map that is flat somewhere has no end of them.
 constexpr double kFarthest = 1e9;
 constexpr double kSameShare = 1e-5;  // Rough roots this near are one, as multiple roots come out blurred.
@@ -33,29 +35,28 @@ class Descent {
     return abs(difference(tape_.big(step_.exact.value), z));
   }
 
-  /// Moves z, and returns whether that made it better by something that its precision holds.
-  bool improve(BigComplex& z) {
+  /// Moves z, and returns whether that made it better by something that its precision holds. A `bold` move
+  /// may be a multiple of Newton's: from afar, that leads to the middle of all the roots.
+  bool improve(BigComplex& z, bool bold) {
     const HdrFloat before = slope_at(z);
-    const HdrComplex move = newton_move();
+    HdrComplex move = newton_move();
     if (!(abs(move) > HdrFloat(1, -z.re.bits()))) return false;
-    // A root of multiplicity m is m moves away. Far from any root, a whole move may be too long.
-    HdrFloat least = before;
-    double best = 0;
-    const auto helps = [&](double factor) {
-      const HdrFloat slope = slope_at(z, move * factor);
-      if (!(slope < least)) return false;
-      least = slope;
-      best = factor;
-      return true;
-    };
-    for (int factor = 1; factor < 2 * step_.degree_bound && helps(factor); ++factor) {
+    HdrFloat after = slope_at(z, move);
+    for (int halvings = 0; !(after < before); after = slope_at(z, move)) {
+      if (++halvings > kMostHalvings) return false;
+      move = move * 0.5;
     }
-    for (int halvings = 1; best == 0 && halvings <= 4; ++halvings) helps(exp2i(-halvings));
-    z.add(move * best);
-    return least < before * 0.99;
+    // Next to a root of multiplicity m, each move is 1 - 1/m of the one before.
+    const double shrinking = bold ? to_double(abs(newton_move()) / abs(move)) : 0;
+    const double multiplicity = std::round(1 / (1 - std::min(shrinking, 0.999)));
+    z.add(multiplicity > 1 && slope_at(z, move * multiplicity) < after ? move * multiplicity : move);
+    return after < before * 0.99;
   }
 
-  bool is_critical(const BigComplex& z) { return slope_at(z) < slope_at(z, kAskew * (1.0 / 16)) * 0x1p-16; }
+  /// It looks a little to one side, as the derivative exactly at a pole may come out as 0.
+  bool is_critical(const BigComplex& z) {
+    return slope_at(z, kAskew * 0x1p-40) < slope_at(z, kAskew * 0x1p-4) * 0x1p-16;
+  }
 
  private:
   /// With a Jacobian, four numbers must vanish by two unknowns: the move is that of least squares.
@@ -78,8 +79,8 @@ class Descent {
 
 std::vector<HdrComplex> rough_points(const MapStep& step, BigComplex c, std::vector<HdrComplex> seeds,
                                      Monitor& monitor) {
-  const int spokes = std::clamp(2 * step.degree_bound, 8, 64);
-  for (const double radius : {0.3, 1.1, 2.7}) {
+  const int spokes = std::clamp(2 * step.degree_bound, 8, 32);
+  for (const double radius : {0.3, 0.9, 1.6, 3.7, 20.1}) {
     for (int k = 0; k < spokes; ++k) {
       const double angle = 2 * std::numbers::pi * (k + radius) / spokes;
       seeds.emplace_back(Complex{std::cos(angle), std::sin(angle)} * radius);
@@ -99,7 +100,8 @@ std::vector<HdrComplex> rough_points(const MapStep& step, BigComplex c, std::vec
       };
       return abs(at) > kFarthest || std::ranges::any_of(found, same);
     };
-    for (int moves = 0; moves < kRoughMoves && !is_idle() && descent.improve(z); ++moves) {
+    for (int moves = 0; moves < kRoughMoves && !is_idle() && descent.improve(z, moves >= kCarefulMoves);
+         ++moves) {
     }
     if (!is_idle() && descent.is_critical(z) && found.size() < kMostPoints) found.push_back(rounded(z));
   }
@@ -132,7 +134,8 @@ std::vector<CriticalPoint> find_critical_points(const MapStep& step, const BigCo
         z, static_cast<int>(std::lround(std::clamp<double>(order, 2, 2 * step.degree_bound + 2))), reach};
     point.z.set_bits(c.re.bits());
     // A move is a double, and gains about its bits.
-    for (std::int64_t moves = kRoughMoves + c.re.bits() / 8; moves > 0 && fine.improve(point.z); --moves) {
+    for (std::int64_t moves = kRoughMoves + c.re.bits() / 8; moves > 0 && fine.improve(point.z, true);
+         --moves) {
       throw_if_cancelled(monitor);
     }
     point.motion = fine.motion(point.z);

@@ -25,11 +25,21 @@ std::vector<HdrComplex> fixed_operands(const maps::MapStep& step, const maps::Pr
 MapReference::MapReference(std::shared_ptr<const MapFormula> steps, const Coordinates& centre,
                            const HdrComplex& shift, const View& its_view, double radius, int caution,
                            Monitor& monitor)
-    : formula(std::move(steps)), view(its_view), escape_radius(radius), c(kGuardBits) {
+    : formula(std::move(steps)),
+      view(its_view),
+      escape_radius(radius),
+      c(kGuardBits),
+      centre_(centre),
+      shift_(shift),
+      caution_(caution) {
+  start(monitor);
+}
+
+void MapReference::start(Monitor& monitor) {
   const auto place_with = [&](std::int64_t passes) {
-    bits = caution * (passes * std::max<std::int64_t>(0, -view.spacing.exponent) + kGuardBits);
-    BigComplex point(centre, bits);
-    point.add(shift);
+    bits = caution_ * (passes * std::max<std::int64_t>(0, -view.spacing.exponent) + kGuardBits);
+    BigComplex point(centre_, bits);
+    point.add(shift_);
     return place(point, monitor);
   };
   // With no c to hold them apart, pixels that pass a critical point raise their distance to its order.
@@ -47,7 +57,8 @@ int MapReference::place(const BigComplex& point, Monitor& monitor) {
       maps::Tip{formula->first_z_of(point), 0, formula->is_julia() ? view.to_plane() : Linear{}});
 
   // Users start at critical points, and zoom in on them.
-  std::vector<HdrComplex> hints{maps::rounded(point)};
+  std::vector<HdrComplex> hints = strays_;
+  hints.push_back(maps::rounded(point));
   if (formula->first_count() < 0) {
     const maps::MapStep& start = formula->step(0);
     hints.push_back(maps::Tape(start.graph, std::array{start.exact.value}, c)[start.exact.value]);
@@ -101,6 +112,21 @@ const maps::Segment& MapReference::prepare(std::int64_t rows, Monitor& monitor) 
     if (last->head.ending == maps::Ending::kExits && formula->driven()) course = last->head.exit.course;
   }
   return *longest;
+}
+
+void MapReference::complete(std::int64_t rows, Monitor& monitor) {
+  for (std::size_t known = 0;;) {
+    prepare(rows, monitor);
+    const std::size_t strays = strays_.size();
+    for (const Course& course : courses_) {
+      for (const maps::Segment& segment : course.segments) {
+        if (segment.head.stray != HdrComplex()) strays_.push_back(segment.head.stray);
+      }
+    }
+    if (strays_.size() == strays || courses_.size() <= known) return strays_.resize(strays);
+    known = courses_.size();
+    start(monitor);
+  }
 }
 
 }  // namespace fathom

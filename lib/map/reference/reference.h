@@ -56,6 +56,9 @@ class MapReference {
   /// of the longest.
   const maps::Segment& prepare(std::int64_t rows, Monitor& monitor) const;
 
+  /// The same, but it starts again for as long as orbits lead it to critical points that it had missed.
+  void complete(std::int64_t rows, Monitor& monitor);
+
   std::string to_bytes() const;
   /// Takes the segments of an equal reference.
   void restore(std::string_view bytes);
@@ -78,9 +81,15 @@ class MapReference {
     std::mutex mutex;
   };
 
-  /// Returns the highest order of a critical point.
+  /// Finds the critical points, and empties all courses.
+  void start(Monitor& monitor);
+  /// The same for a pixel of that precision. Returns the highest order of a critical point.
   int place(const BigComplex& point, Monitor& monitor);
 
+  Coordinates centre_;
+  HdrComplex shift_;
+  int caution_;
+  std::vector<HdrComplex> strays_;
   mutable std::deque<Course> courses_;
 };
 

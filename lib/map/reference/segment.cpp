@@ -98,6 +98,8 @@ class SegmentBuilder {
     Strain worst;
     for (const Sloped& sloped : values) {
       const HdrFloat size = abs(tape[sloped.value]);
+      // At a multiple zero the derivatives vanish too.
+      if (size.mantissa == 0) return {ratio(1, 0), ratio(1, 0)};
       worst = {std::max(worst.by_offset, ratio(tape.size(sloped.by_z), size)),
                std::max(worst.by_c, ratio(tape.size(sloped.by_c), size))};
     }
@@ -113,7 +115,10 @@ class SegmentBuilder {
       jump.p = tape[step.by_zc[0]];
       jump.s = tape[step.by_cc[0]] * 0.5;
     }
-    const HdrFloat least_gain = ratio(abs(determinant(jump.a)), abs(jump.a));
+    const HdrFloat gain = abs(jump.a);
+    HdrFloat least_gain = ratio(abs(determinant(jump.a)), gain);
+    // A step that flattens the plane onto a line has no weaker direction to keep.
+    if (least_gain < gain * 0x1p-48) least_gain = gain * 0x1p-4;
     jump.bend = {std::max({ratio(1, smooth), ratio(tape.size(step.by_zz) * 0.5, least_gain), pole.by_offset}),
                  std::max({HdrFloat(step.forms.has_c ? 1 : 0), ratio(tape.size(step.by_zc), least_gain),
                            ratio(tape.size(step.by_cc), abs(jump.b)), pole.by_c})};
@@ -141,6 +146,20 @@ class SegmentBuilder {
                });
   }
 
+  /// Multiplying out leaves nothing to cancel, but it cannot always be done. With a Jacobian, the two parts
+  /// of an offset may cancel in any step.
+  HdrFloat blur_of(const MapStep& step, const Row& row, HdrFloat gain) const {
+    constexpr double kDip = 0x1p-6;
+    if (gain > kDip) return formula_.jacobian() ? gain : 0;
+    const std::vector<HdrComplex>& fixed = reference_.fixed[tip_.phase].perturbed;
+    std::vector<HdrComplex> operands(Program::kViewOperands);
+    operands.insert(operands.end(), fixed.begin(), fixed.end());
+    std::copy_n(segment_.operands.begin() + row.first_operand, step.perturbed.varying.size(),
+                std::back_inserter(operands));
+    const HdrFloat gross = gross_slope(step.perturbed, operands);
+    return formula_.jacobian() || gross * kDip > gain ? gross : 0;
+  }
+
   /// Returns false if the course ends here instead.
   bool add_row() {
     const MapStep& step = formula_.step(tip_.phase);
@@ -160,6 +179,8 @@ class SegmentBuilder {
     // Further out, the terms of a power grow beyond their sum.
     const HdrFloat smooth = gap * (1.0 / std::max(4, step.degree_bound));
     Jump jump = step_jump(step, tape, smooth, pole);
+    if (abs(jump.a) < tape.size(step.by_zz) * std::min(smooth * 0.125, HdrFloat(kClose)))
+      segment_.head.stray = z;
     const HdrFloat pole_radius = ratio(0.25, pole.by_offset);
     HdrFloat radius = std::min({smooth, room * 0.5, std::max(pole_radius, HdrFloat(kClose))});
     if (at_anchor) {
@@ -177,6 +198,7 @@ class SegmentBuilder {
     row.gain = rough_level(abs(jump.a));
     row.source = rough_level(abs(jump.b));
     add_operands(step, tape, row);
+    row.blur = rough_level(blur_of(step, row, abs(jump.a)));
     segment_.rows.push_back(row);
     steps_.push_back(jump);
 

@@ -31,6 +31,7 @@ struct Row {
   float pole_radius_c = 0;
   float gain = 0;                  ///< Of the derivative by z...
   float source = 0;                ///< ...and of that by c.
+  float blur = 0;                  ///< Terms that may cancel are this many times the offset.
   std::int32_t first_operand = 0;  ///< Program::varying of the perturbed step, then of the leaving one.
   std::int16_t phase = 0;
   bool wild = false;  ///< Its arithmetic may leave the range of doubles.
@@ -50,6 +51,7 @@ struct Segment {
     std::int64_t first_row = 0;  ///< Likewise.
     Ending ending = Ending::kGoesOn;
     Exit exit = {};
+    HdrComplex stray = {};  ///< A point next to a critical one that the reference does not know, or 0.
   };
 
   Head head;

@@ -6,8 +6,8 @@
 #include <array>
 #include <cstdlib>
 
-#include "fathom/error.h"
 #include "map/syntax/evaluate.h"
+#include "map/syntax/typed_text.h"
 
 namespace fathom {
 namespace {
@@ -26,12 +26,9 @@ bool is_letter(char letter) { return (letter | 0x20) >= 'a' && (letter | 0x20) <
 
 class Parser {
  public:
-  Parser(std::string_view text, bool allows_z) : text_(text), allows_z_(allows_z) {}
+  Parser(std::string_view text, bool allows_z) : typed_(text), text_(typed_.plain()), allows_z_(allows_z) {}
 
   Expression parse() {
-    if (text_.size() > limits::kMapLength) {
-      fail(limits::kMapLength, fmt::format("a map has at most {} characters", limits::kMapLength));
-    }
     sum();
     if (peek() == ')') fail(at_, "this bracket closes nothing");
     if (at_ < text_.size()) fail_for_operator();
@@ -45,13 +42,7 @@ class Parser {
     bool has_abs = false;
   };
 
-  [[noreturn]] void fail(std::size_t place, const std::string& cause) const {
-    std::string excerpt(text_.substr(place, 16));
-    std::ranges::replace_if(
-        excerpt, [](char letter) { return letter < ' ' || letter > '~'; }, '?');
-    throw InputError(excerpt.empty() ? fmt::format("column {}, at the end: {}", place + 1, cause)
-                                     : fmt::format("column {}, at \"{}\": {}", place + 1, excerpt, cause));
-  }
+  [[noreturn]] void fail(std::size_t place, const std::string& cause) const { typed_.fail(place, cause); }
 
   [[noreturn]] void fail_for_operator() {
     const bool value = is_letter(peek()) || is_digit(peek()) || peek() == '(';
@@ -215,6 +206,7 @@ class Parser {
     return add({known->second, value()}, place);
   }
 
+  TypedText typed_;
   std::string_view text_;
   bool allows_z_;
   std::size_t at_ = 0;

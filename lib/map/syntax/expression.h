@@ -1,4 +1,4 @@
-// The text of a map, parsed. This folder needs nothing but fmt, so readers of locations can use it.
+// The text of a map, parsed. This folder needs no MPFR, so readers of locations can use it.
 #pragma once
 
 #include <cstddef>

@@ -7,6 +7,7 @@
 #endif
 
 #include "map/reference/convergence.h"
+#include "map/trace/cycle.h"
 #include "map/trace/state-inl.h"
 
 HWY_BEFORE_NAMESPACE();
@@ -32,8 +33,7 @@ bool step_directly(const maps::Pass& pass, const maps::Call& call, const maps::D
   // Below this share of z, a slope has too few bits to spare for a pass by a critical point.
   constexpr double kFragileSlope = 0x1p-30;
   constexpr double kLargest = 0x1p500;
-  // An orbit that falls towards 0 closes long before it underflows.
-  constexpr double kLeastGap = 0x1p-60;
+
   const maps::DirectRules rules = given;
   const bool stripes = pass.layout.stripes;
   double* const pixels = pass.batch.at(0);
@@ -62,8 +62,12 @@ bool step_directly(const maps::Pass& pass, const maps::Call& call, const maps::D
         Mask closed = none;
         if (rules.closes) {
           const Narrow saved = fields.complex(maps::kSaved);
-          closed = hn::AndNot(noisy, max_norm(Narrow{z.re - saved.re, z.im - saved.im}) <
-                                         hn::MulAdd(noise, splat(maps::kClosedShare), splat(kLeastGap)));
+          const Vec gap = max_norm(Narrow{z.re - saved.re, z.im - saved.im});
+          // Much less than has_settled_since allows of the offset, or chaotic orbits would keep stopping.
+          const Vec settled =
+              hn::Min(slope * splat(maps::kSettledPixels), scale * splat(maps::kSettledShare / 64));
+          closed = hn::AndNot(
+              noisy, gap < hn::MulAdd(noise, splat(maps::kClosedShare), settled + splat(maps::kClosedGap)));
         }
         Mask near = none;
         const Mask fragile = slope < scale * splat(kFragileSlope);

@@ -32,10 +32,11 @@ void Tracer::iterate_directly(int phase) {
     if (clock % kStepsPerLimitCheck == 0) drop_at_limit(batch, clock, kFields);
     if (batch.empty()) return;
     if (clock >= next_save && formula_.in_loop(phase)) {
-      memories_.resize(pixels_.size());
+      saved_.resize(pixels_.size());
       for (std::size_t index = 0; index < batch.size(); ++index) {
-        put(batch, index, kSaved, get(batch, index, kOffset));
-        memories_[static_cast<int>(field(batch, index, kSite))].direct_noise = abs(get(batch, index, kNoise));
+        const Point point = layout_.read(batch, index, clock, false);
+        put(batch, index, kSaved, point.offset);
+        saved_[point.site] = Sighting(point);
       }
       saved_phase = phase;
       next_save = 2 * clock;
@@ -45,7 +46,7 @@ void Tracer::iterate_directly(int phase) {
     work_.steps += std::ssize(batch);
     set_operands(reference_.fixed[phase].direct, {});
     const DirectRules rules{reference_.escape_radius, formula_.converges() && formula_.in_loop(phase),
-                            formula_.next(phase) == saved_phase, discs[phase]};
+                            formula_.next(phase) == saved_phase && 4 * clock >= 3 * next_save, discs[phase]};
     if (!lanes_.step_directly(pass(group), {formula_.step(phase).direct, operands_, scratch_.registers},
                               rules, *after, marks_))
       continue;
@@ -90,7 +91,8 @@ bool Tracer::stop(Batch& batch, Batch& after, std::size_t index, int phase, std:
                            std::sqrt(field(batch, index, kUnrest)), std::sqrt(field(after, index, kUnrest))));
       break;
     case Stop::kClosed:
-      if (abs(next.noise) <= memories_[point.site].direct_noise * kSteadyNoise) {
+      if (const Sighting now(next); now.has_closed_since(saved_[point.site], kClosedGap, kClosedGap) ||
+                                    now.has_settled_since(saved_[point.site])) {
         finish(point.site, {Samples::kInside});
         break;
       }

@@ -32,7 +32,7 @@ struct Measure {
 
 template <bool kJacobian, class C>
 struct TakeStep {
-  static maps::Extent run(const maps::Pass& pass, const maps::Call& call, Complex z) {
+  static maps::Extent run(const maps::Pass& pass, const maps::Call& call, const maps::Row& row) {
     Recorder<kJacobian, C> recorder;
     const C least_noise = broadcast<C>({pass.least_noise, 0});
     double* const pixels = pass.batch.at(0);
@@ -40,11 +40,20 @@ struct TakeStep {
     for (std::size_t index = 0; pass.layout.stripes && index < size; index += kLanes) {
       const Fields fields{pixels + index};
       fields.set(maps::kStripe, with_stripe(fields.real(maps::kStripe),
-                                            to_narrow(fields.scaled<C>(maps::kOffset)) + splat(z)));
+                                            to_narrow(fields.scaled<C>(maps::kOffset)) + splat(row.z)));
     }
+    const bool blurred = row.blur > kZeroExponent / 2;
+    const C blur = broadcast<C>({maps::from_level(row.blur), 0});
     interpret<C>(pass.batch, call, [&](std::size_t index, C offset, const Rates<C>& rates) FATHOM_LAMBDA {
       const Fields fields{pixels + index};
-      recorder.store(fields, moved<kJacobian>(fields, offset, rates, least_noise), size - index);
+      C noise = least_noise;
+      if (blurred) {
+        // The slope counts too, for the pixel whose offset is 0.
+        const C gross =
+            unsigned_parts(fields.scaled<C>(maps::kOffset)) + unsigned_parts(fields.scaled<C>(maps::kSlope));
+        noise = scale_add(gross, blur, noise);
+      }
+      recorder.store(fields, moved<kJacobian>(fields, offset, rates, noise), size - index);
     });
     return recorder.extent();
   }
@@ -135,7 +144,7 @@ bool step_any_directly(const maps::Pass& pass, const maps::Call& call, const map
 constexpr maps::Lanes kTable{dispatch<Measure>,
                              narrow,
                              mark_beyond,
-                             dispatch<TakeStep, const maps::Call&, Complex>,
+                             dispatch<TakeStep, const maps::Call&, const maps::Row&>,
                              dispatch<TakeJump, const maps::ScaledJump&>,
                              step_any_directly};
 

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "map/compile/program.h"
-#include "map/reference/jump.h"
+#include "map/reference/segment.h"
 #include "map/trace/point.h"
 
 namespace fathom::maps {
@@ -67,8 +67,7 @@ struct Lanes {
   void (*narrow)(const Pass& pass);
   /// Marks the pixels whose offset is not below a level, and returns their number.
   std::size_t (*mark_beyond)(const Pass& pass, double level, Batch::Marks& marks);
-  /// `z` is the reference, whose stripe the step adds.
-  Extent (*step)(const Pass& pass, const Call& call, Complex z);
+  Extent (*step)(const Pass& pass, const Call& call, const Row& row);
   Extent (*jump)(const Pass& pass, const ScaledJump& jump);
   /// A pixel that stops is marked and keeps its state. Its next one is in `after`, with a Stop for its site.
   bool (*step_directly)(const Pass& pass, const Call& call, const DirectRules& rules, Batch& after,

@@ -30,10 +30,6 @@ static_assert(kFields <= Batch::kMaxFields);
 // offset. The second spares orbits that contract, where errors fade but the slope fades faster.
 constexpr double kNoisePerSlope = 0x1p41;
 constexpr double kNoisePerOffset = 0x1p17;
-/// An orbit has closed if it is back within this many times its noise.
-constexpr double kClosedShare = 0x1p-49;
-/// If the noise has grown by more than this since, the cycle repels.
-constexpr double kSteadyNoise = 1 + 0x1p-20;
 
 struct Point {
   int site = 0;

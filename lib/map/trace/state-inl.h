@@ -53,6 +53,11 @@ struct Rates {
   C second_source;
 };
 
+template <class C>
+HWY_INLINE C unsigned_parts(C a) {
+  return scaled_like(a, {hn::Abs(mantissa(a).re), hn::Abs(mantissa(a).im)});
+}
+
 /// The state of pixels that have moved to `offset`, which adds its own rounding to their noise.
 template <bool kJacobian, class C>
 HWY_INLINE State<C> moved(Fields from, C offset, const Rates<C>& rates, C least_noise) {
@@ -63,9 +68,9 @@ HWY_INLINE State<C> moved(Fields from, C offset, const Rates<C>& rates, C least_
       return mul_add(rates.along_x, from.scaled<C>(which), added);
     }
   };
-  const C rounding = scaled_like(offset, {hn::Abs(mantissa(offset).re), hn::Abs(mantissa(offset).im)});
+
   const C slope = carried(maps::kSlope, rates.source);
-  return {offset, carried(maps::kNoise, rounding + least_noise), slope,
+  return {offset, carried(maps::kNoise, unsigned_parts(offset) + least_noise), slope,
           kJacobian ? carried(maps::kSecondSlope, rates.second_source) : slope};
 }
 
@@ -137,9 +142,9 @@ HWY_INLINE void interpret(Batch& batch, const maps::Call& call, const Visit& vis
   const Interpreter<C> interpreter(call);
   const maps::Program& program = call.program;
   const auto [offset, place, value, along_x, along_y, source, second_source] =
-      std::array{interpreter.slot(maps::Graph::kOffset), interpreter.slot(maps::Graph::kU),
-                 interpreter.slot(program.value),        interpreter.slot(program.slope[0]),
-                 interpreter.slot(program.slope[1]),     interpreter.slot(program.source[0]),
+      std::array{interpreter.slot(maps::Graph::kD),  interpreter.slot(maps::Graph::kU),
+                 interpreter.slot(program.value),    interpreter.slot(program.slope[0]),
+                 interpreter.slot(program.slope[1]), interpreter.slot(program.source[0]),
                  interpreter.slot(program.source[1])};
   double* const pixels = batch.at(0);
   const std::size_t size = batch.size();

@@ -85,18 +85,16 @@ void Tracer::arrive(const Point& point, SegmentKey key, std::int64_t row) {
 }
 
 bool Tracer::has_closed(const Point& point, SegmentKey key) {
-  if (point.count <= 0) return false;  // Many a tile needs no memories but for its start.
-  memories_.resize(pixels_.size());
-  Memory& memory = memories_[point.site];
-  const HdrComplex offset(point.offset, point.exponent);
-  const HdrComplex noise(point.noise, point.exponent);
-  if (key == memory.segment && max_norm(offset - memory.offset) < max_norm(noise) * kClosedShare &&
-      abs(noise) < memory.noise * kSteadyNoise &&
-      max_norm(noise) < (max_norm(offset) + HdrFloat(1, -reference_.bits / 2)) * kNoisePerOffset) {
-    return true;
+  if (point.count <= 0) return false;
+  visits_.resize(pixels_.size());
+  Visits& visits = visits_[point.site];
+  const auto count = static_cast<std::uint64_t>(++visits.count);
+  if (key == visits.segment) {
+    const Sighting now(point);
+    if (now.has_closed_since(visits.sighting, {1, -reference_.bits / 2}, 0)) return true;
+    if (2 * count >= 3 * std::bit_floor(count - 1) && now.has_settled_since(visits.sighting)) return true;
   }
-  if (std::has_single_bit(static_cast<std::uint64_t>(++memory.visits)))
-    memory = {memory.visits, key, offset, abs(noise), memory.direct_noise};
+  if (count > 1 && std::has_single_bit(count)) visits = {visits.count, key, Sighting(point)};
   return false;
 }
 

@@ -10,6 +10,7 @@
 
 #include "map/engine.h"
 #include "map/reference/reference.h"
+#include "map/trace/cycle.h"
 #include "map/trace/lanes.h"
 
 namespace fathom::maps {
@@ -61,13 +62,11 @@ class Tracer {
   };
   using SegmentKey = std::pair<int, int>;
 
-  /// An earlier state of a pixel, for Brent's search for a cycle. It is renewed at doubling intervals.
-  struct Memory {
-    std::int64_t visits = 0;
-    SegmentKey segment = {-1, -1};
-    HdrComplex offset;
-    HdrFloat noise;
-    double direct_noise = 0;
+  /// The arrivals of a pixel at segments.
+  struct Visits {
+    std::int64_t count = 0;
+    SegmentKey segment = {-1, -1};  ///< When the count was last a power of 2.
+    Sighting sighting;
   };
 
   // Single pixels, in tracer.cpp.
@@ -117,7 +116,8 @@ class Tracer {
 
   std::map<SegmentKey, Group> waiting_;           // For segments.
   std::vector<Scratch::Lease> waiting_directly_;  // By phase.
-  std::vector<Memory> memories_;                  // By site, once one is needed.
+  std::vector<Visits> visits_;                    // By site, once one is needed.
+  std::vector<Sighting> saved_;                   // Likewise, of direct iteration.
   std::vector<Pixel> lost_;
   std::vector<HdrComplex> operands_;
   Batch::Marks marks_ = {};

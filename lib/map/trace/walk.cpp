@@ -108,7 +108,7 @@ void Tracer::step(const Segment& segment, int index, Group& group) {
 
   choose_numbers(group, row.gain, row.source + level(task_.view.spacing), row.wild);
   set_operands(fixed.perturbed, varying.first(perturbed));
-  group.extent = lanes_.step(pass(group), {map.perturbed, operands_, scratch_.registers}, row.z);
+  group.extent = lanes_.step(pass(group), {map.perturbed, operands_, scratch_.registers}, row);
   work_.steps += std::ssize(*group.batch);
 }
 
