@@ -3,48 +3,44 @@
 #include <optional>
 
 #include "picture/picture.h"
-#include "shade/zoom_fit.h"
-#include "zoom/grading.h"
-#include "zoom/job.h"
-#include "zoom/resampler.h"
-#include "zoom/tracer.h"
+#include "zoom/motion_blur.h"
+#include "zoom/scenery.h"
+#include "zoom/strips/resampler.h"
 
 namespace fathom {
 
 /// Makes any frame of a job. A frame does not depend on which others were made before it.
 class Camera {
  public:
-  /// The reference's progress goes to `monitor`, and that of single frames to `frame_monitor`.
-  Camera(const ZoomJob& job, Monitor& monitor, Monitor& frame_monitor);
+  using Take = std::function<void(int top, int rows, const Colors& colors)>;
 
-  int frames() const;
-  /// The orbit of the deepest view that any frame needs, through the cache if the job has one.
-  std::shared_ptr<const Reference> fetch_reference() const;
+  /// The arguments must outlive it.
+  Camera(const ZoomJob& job, const ZoomPath& path, Scenery& scenery, Monitor& monitor);
 
   void write(int frame, Outputs& outputs);
-  void draw(int frame, VideoFrame& video);
+  /// Gives `take` bands of an even number of rows, but for the last, from any threads.
+  void draw(int frame, const Take& take);
 
-  const FrameStats& totals() const { return tracer_.totals(); }
+  /// The work of making `frame` next after `before`, which is negative for none, in units of a frame's least.
+  double work(int frame, int before) const;
 
  private:
+  using Fill = std::function<void(int top, int rows, Colors& colors)>;
   using Use = std::function<void(const Frame&, const Location&, const PaintOptions&)>;
 
-  Grading::Key survey(Depth depth);
-  const ZoomFit* zoom_fit();
-  void trace(const Location& view, const PaintOptions& options, const Use& use);
-  void trace_view(int frame, const Use& use);
-  void trace_strip(int strip, const StripLayout& layout, const Use& use);
-  const Resampler& resample(int frame);
+  bool is_traced(int frame) const;
+  void trace(int frame, const Use& use);
+  void draw_sharp(int frame, const Take& take);
+  void draw_bands(const Fill& fill, const Take& take);
+  Fill resample(int frame);
+  Fill blur(int frame);
 
   const ZoomJob& job_;
+  const ZoomPath& path_;
+  Scenery& scenery_;
   Monitor& monitor_;
-  Monitor& frame_monitor_;
-  ZoomPath path_;
-  StripLayout layout_;
-  Tracer tracer_;
-  Grading grading_;
-  std::optional<ZoomFit> zoom_fit_;
   std::optional<Resampler> resampler_;
+  std::optional<MotionBlur> blur_;
 };
 
 }  // namespace fathom

@@ -8,23 +8,24 @@
 #include "base/cancel.h"
 #include "base/checksum.h"
 #include "fathom/location_io.h"
+#include "zoom/strips/stored_strips.h"
 
 namespace fathom {
 namespace {
 
 // Everything that decides what the files hold.
-std::vector<Stamp::Setting> settings_of(const ZoomJob& job) {
+std::vector<Stamp::Setting> settings_of(const ZoomJob& job, const ZoomPath& path) {
   Location location = job.location;
   location.credit.clear();
-  const Motion& motion = job.motion;
+  const Motion& motion = path.motion();
   const StripLayout strips = job.strip_size.value_or(StripLayout{});
-  return {
+  std::vector<Stamp::Setting> settings = {
       {"--fast or --strips", std::to_string(static_cast<int>(job.method))},
       {"image size",
        fmt::format("{}x{} {}x{}", location.width, location.height, strips.width, strips.height)},
       {"location, look or samples", digest(to_json(location))},
       {"number of frames", std::to_string(motion.frames)},
-      {"--from-zoom", digest(ZoomPath(location, motion).view(0).zoom)},
+      {"--from-zoom", digest(path.view(0).zoom)},
       {"--ease or --turn", fmt::format("{} {}", motion.ease, motion.turn)},
       {"--no-bla or --epsilon",
        fmt::format("{} {}", job.frame_options.bla, job.frame_options.epsilon.value_or(0))},
@@ -32,12 +33,23 @@ std::vector<Stamp::Setting> settings_of(const ZoomJob& job) {
       {"--depth or --channels",
        fmt::format("{} {}", job.output_options.png_depth, to_text(job.output_options.exr_channels))},
   };
+  // These are left out unless they are in use, so that sequences of release 0.1.0 resume.
+  if (motion.timeline) {
+    settings.push_back({"timeline or --fps",
+                        fmt::format("{} {}", digest(motion.timeline->text()), motion.seconds_per_frame)});
+  }
+  if (job.stored) settings.push_back({"--from-strips", digest(job.stored->deepest().series)});
+  if (job.shutter > 0) settings.push_back({"--shutter", fmt::format("{}", job.shutter)});
+  if (const int quality = job.output_options.jpeg_quality; quality != OutputOptions().jpeg_quality) {
+    settings.push_back({"--quality", std::to_string(quality)});
+  }
+  return settings;
 }
 
 }  // namespace
 
-FrameFiles::FrameFiles(const ZoomJob& job, int frames)
-    : job_(job), frames_(frames), stamp_(settings_of(job)) {}
+FrameFiles::FrameFiles(const ZoomJob& job, const ZoomPath& path, int frames)
+    : job_(job), frames_(frames), stamp_(settings_of(job, path)) {}
 
 void FrameFiles::prepare(Monitor& monitor) const {
   for (const FramePattern& pattern : job_.patterns) {
@@ -68,18 +80,33 @@ void FrameFiles::refuse_conflicts(const FramePattern& pattern, Monitor& monitor)
   }
 }
 
+void FrameFiles::check_writable(int frame, Monitor& monitor) const {
+  for (const FramePattern& pattern : job_.patterns) {
+    if (is_stream(pattern.name(frame))) continue;
+    const OutputFile never_committed(pattern.name(frame), monitor);
+  }
+}
+
 bool FrameFiles::is_finished(int frame) const {
   return std::ranges::all_of(job_.patterns, [&](const FramePattern& pattern) {
     return stamp_.is_finished(pattern.name(frame), frame);
   });
 }
 
-Outputs FrameFiles::open(int frame, Monitor& monitor) const {
+std::optional<ImageText> FrameFiles::text_of(int frame) const {
+  for (const FramePattern& pattern : job_.patterns) {
+    if (stamp_.is_finished(pattern.name(frame), frame)) return read_image_info(pattern.name(frame)).text;
+  }
+  return std::nullopt;
+}
+
+Outputs FrameFiles::open(int frame, const ImageText& text, Monitor& monitor) const {
   std::vector<std::string> names(job_.patterns.size());
   std::ranges::transform(job_.patterns, names.begin(),
                          [&](const auto& pattern) { return pattern.name(frame); });
   OutputOptions options = job_.output_options;
   options.exr_checksum = true;
+  options.text.insert(text.begin(), text.end());
   options.text.emplace(kSequenceKey, stamp_.text(frame));
   return {names, options, job_.inputs, monitor};
 }

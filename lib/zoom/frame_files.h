@@ -11,13 +11,18 @@ namespace fathom {
 /// The files of a sequence, and what earlier runs left of them.
 class FrameFiles {
  public:
-  FrameFiles(const ZoomJob& job, int frames);
+  FrameFiles(const ZoomJob& job, const ZoomPath& path, int frames);
 
   /// Makes the folders, and throws an InputError if a frame would replace what it may not.
   void prepare(Monitor& monitor) const;
+  /// Throws what open() would, so that it is not left until after the reference.
+  void check_writable(int frame, Monitor& monitor) const;
 
   bool is_finished(int frame) const;
-  Outputs open(int frame, Monitor& monitor) const;
+  /// That of a file of the frame, if one of this sequence is there.
+  std::optional<ImageText> text_of(int frame) const;
+  /// `text` is stored besides the stamp.
+  Outputs open(int frame, const ImageText& text, Monitor& monitor) const;
 
  private:
   void refuse_conflicts(const FramePattern& pattern, Monitor& monitor) const;

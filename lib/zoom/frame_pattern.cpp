@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <charconv>
 
 #include "fathom/error.h"
@@ -31,6 +32,26 @@ FramePattern::FramePattern(std::string_view pattern) {
 
 std::string FramePattern::name(int number) const {
   return fmt::format("{}{:0{}}{}", before_, number, digits_, after_);
+}
+
+std::map<int, std::string> FramePattern::existing() const {
+  const std::string prefix = before_.substr(before_.rfind('/') + 1);
+  std::map<int, std::string> found;
+  std::error_code none;
+  for (const auto& entry : std::filesystem::directory_iterator(folder().empty() ? "." : folder(), none)) {
+    const std::string file = entry.path().filename().string();
+    if (!file.starts_with(prefix) || !file.ends_with(after_)) continue;
+    int number = 0;
+    const auto [end, error] = std::from_chars(&file[prefix.size()], file.data() + file.size(), number);
+    const std::string path = (folder() / file).string();
+    if (error != std::errc() || number < 0 || (end != &file[file.size() - after_.size()] && *end != '_'))
+      continue;
+    if (const auto [other, is_new] = found.emplace(number, path); !is_new) {
+      throw InputError(fmt::format("{} and {} have the same number", std::min(path, other->second),
+                                   std::max(path, other->second)));
+    }
+  }
+  return found;
 }
 
 }  // namespace fathom

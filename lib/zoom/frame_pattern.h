@@ -1,6 +1,7 @@
 #pragma once
 
 #include <filesystem>
+#include <map>
 #include <string>
 #include <string_view>
 
@@ -15,6 +16,8 @@ class FramePattern {
 
   std::string name(int number) const;
   std::filesystem::path folder() const { return std::filesystem::path(name(0)).parent_path(); }
+  /// The files that have such names, by number. Kalles Fraktaler's "_" and zoom may follow it.
+  std::map<int, std::string> existing() const;
 
  private:
   std::string before_;

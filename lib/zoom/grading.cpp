@@ -12,10 +12,11 @@ constexpr int kMaxKeysHeld = 4096;
 }  // namespace
 
 Grading::Grading(Depth shallowest, Depth deepest, Survey survey)
-    : shallowest_(shallowest),
-      deepest_(deepest),
-      last_(static_cast<int>(std::ceil(deepest - shallowest))),
-      survey_(std::move(survey)) {}
+    : Grading(shallowest, deepest, static_cast<int>(std::ceil(deepest - shallowest)) + 1, std::move(survey)) {
+}
+
+Grading::Grading(Depth shallowest, Depth deepest, int keys, Survey survey)
+    : shallowest_(shallowest), deepest_(deepest), last_(keys - 1), survey_(std::move(survey)) {}
 
 double Grading::position(Depth depth) const {
   if (depth <= shallowest_) return 0;
@@ -60,8 +61,10 @@ std::vector<ColorFit> Grading::all_fits(Monitor& monitor) {
   std::vector<ColorFit> fits(std::min(last_ + 1, kMaxKeysHeld));
   const std::int64_t steps = std::max<std::int64_t>(std::ssize(fits) - 1, 1);
   for (std::int64_t k = 0; k < std::ssize(fits); ++k) {
-    fits[k] = key(static_cast<int>(k * last_ / steps)).fit;
-    monitor.progress("survey", static_cast<double>(k) / static_cast<double>(steps));
+    const auto index = static_cast<int>(k * last_ / steps);
+    const bool known = recent_.contains(index);
+    fits[k] = key(index).fit;
+    if (!known) monitor.progress("survey", static_cast<double>(k) / static_cast<double>(steps));
   }
   return fits;
 }

@@ -7,7 +7,7 @@
 
 #include "fathom/monitor.h"
 #include "shade/fit.h"
-#include "zoom/path.h"
+#include "zoom/motion/pose.h"
 
 namespace fathom {
 
@@ -24,6 +24,11 @@ class Grading {
 
   /// Beyond these depths nothing changes any more.
   Grading(Depth shallowest, Depth deepest, Survey survey);
+  Grading(Depth shallowest, Depth deepest, int keys, Survey survey);
+
+  int keys() const { return last_ + 1; }
+  /// From the shallowest.
+  Key key(int index);
 
   /// No less than what the keys on both sides need.
   std::int64_t iterations(Depth depth);
@@ -35,7 +40,6 @@ class Grading {
  private:
   /// In keys from the shallowest.
   double position(Depth depth) const;
-  Key key(int index);
 
   Depth shallowest_;
   Depth deepest_;

@@ -2,27 +2,32 @@
 
 #include <fmt/core.h>
 
+#include <utility>
+
 #include "base/cancel.h"
 
 namespace fathom {
 
-void SequenceMonitor::start_frame(std::string_view phase, int frame, int done, int total) {
+void SequenceMonitor::start_frame(std::string_view phase, int frame, double done, double work, double total) {
   throw_if_cancelled(outer_);
   phase_ = phase;
   frame_ = frame;
-  done_ = done;
-  total_ = total;
+  shown_ = start_ = done / total;
+  share_ = work / total;
   progress(phase, 0);
 }
 
 void SequenceMonitor::finish() {
-  outer_.progress(phase_, 1);
+  if (!phase_.empty()) outer_.progress(std::exchange(phase_, {}), 1);
   const int held_back = warnings_.exchange(0) - 1;
   if (held_back > 0) outer_.warn(fmt::format("{} more such warnings came from later frames", held_back));
 }
 
+// A frame may go through "render" twice, to be traced and to be written.
 void SequenceMonitor::progress(std::string_view phase, double fraction) {
-  outer_.progress(phase_, (done_ + (phase == "render" ? fraction : 0)) / total_);
+  if (phase_.empty()) return;
+  if (const double now = start_ + share_ * fraction; phase == "render" && now > shown_) shown_ = now;
+  outer_.progress(phase_, shown_);
 }
 
 void SequenceMonitor::warn(std::string_view message) {

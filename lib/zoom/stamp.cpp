@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+
 #include "base/checksum.h"
 #include "fathom/error.h"
 #include "io/exr_checksum.h"
@@ -46,6 +48,18 @@ std::string Stamp::text(int frame) const {
   return sealed(fmt::format("{}\nframe: {}", body, frame));
 }
 
+std::string Stamp::series_of(std::string_view text) {
+  return is_sealed(text) ? std::string(text.substr(0, text.rfind("\nframe: "))) : "";
+}
+
+std::string Stamp::value_in(std::string_view text, std::string_view name) {
+  const std::string start = line_of({std::string(name), ""});
+  for (const std::string_view line : split(text, '\n')) {
+    if (line.starts_with(start)) return std::string(line.substr(start.size()));
+  }
+  return {};
+}
+
 bool Stamp::is_finished(const std::filesystem::path& path, int frame) const {
   if (!is_file(path)) return false;
   const ImageInfo info = stored_info(path);
@@ -63,15 +77,17 @@ std::string Stamp::conflict(const std::filesystem::path& path) const {
 }
 
 std::string Stamp::difference(std::string_view stored) const {
-  std::vector<std::string_view> lines = split(stored, '\n');
+  const std::string series = series_of(stored);
+  const std::vector<std::string_view> lines = split(series, '\n');
   if (lines.front() != kVersionLine) return "it was made by a newer version of fathom";
-  lines.resize(settings_.size() + 1);
-  for (std::size_t i = 0; i < settings_.size(); ++i) {
-    if (lines[i + 1] != line_of(settings_[i])) {
-      return fmt::format("it was made with other settings ({})", settings_[i].name);
-    }
+  const auto other = [](std::string_view name) {
+    return fmt::format("it was made with other settings ({})", printable(name));
+  };
+  for (const Setting& setting : settings_) {
+    if (std::ranges::count(lines, line_of(setting)) == 0) return other(setting.name);
   }
-  return {};
+  if (lines.size() == settings_.size() + 1) return {};
+  return other(lines.back().substr(0, lines.back().find(':')));
 }
 
 }  // namespace fathom

@@ -19,6 +19,11 @@ class Stamp {
 
   std::string text(int frame) const;
 
+  /// All of a stamp's text but the frame's number; empty if it is damaged.
+  static std::string series_of(std::string_view text);
+  /// Of a setting, or of "frame".
+  static std::string value_in(std::string_view text, std::string_view name);
+
   /// Whether the file is this very frame, with nothing damaged.
   bool is_finished(const std::filesystem::path& path, int frame) const;
 

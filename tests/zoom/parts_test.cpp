@@ -4,13 +4,17 @@
 #include <algorithm>
 #include <cmath>
 #include <complex>
+#include <cstring>
 #include <map>
 #include <numbers>
 #include <random>
 
+#include "simd/instruction_set.h"
 #include "zoom/grading.h"
-#include "zoom/resampler.h"
+#include "zoom/motion_blur.h"
+#include "zoom/movie/video_frame.h"
 #include "zoom/sequence.h"
+#include "zoom/strips/resampler.h"
 
 namespace fathom {
 namespace {
@@ -33,7 +37,8 @@ TEST(ZoomPath, IsGeometricAndKeepsBothEnds) {
 TEST(ZoomPath, EasesWithNoJumpInSpeed) {
   const ZoomPath path = path_to("1e100", {.frames = 1001, .ease = true});
   const auto speed = [&](int frame) {
-    return static_cast<double>((path.depth(frame + 1) - path.depth(frame)) / path.doublings() * 1000);
+    return static_cast<double>((path.pose(frame + 1).depth - path.pose(frame).depth) / path.doublings() *
+                               1000);
   };
   EXPECT_LT(speed(0), 0.001);
   EXPECT_LT(speed(999), 0.001);
@@ -108,76 +113,246 @@ TEST(VideoFrame, GivesTheLevelsOfBt709) {
   }
 }
 
-constexpr int kWidth = 161;
-constexpr int kHeight = 90;
-
-// Strips whose texels have the grey `shade(turns, depth on the map)`.
-Resampler resampler_of(const std::function<double(double, double)>& shade, std::map<int, int>& paintings) {
-  return {kWidth, kHeight, [shade, &paintings](int strip, const StripLayout& layout, StripPyramid& out) {
-            if (layout.width == StripLayout::for_image(kWidth, kHeight).width) ++paintings[strip];
-            Colors row;
-            resize(row, layout.width);
-            for (int y = 0; y < layout.height; ++y) {
-              for (int x = 0; x < layout.width; ++x) {
-                row[0][x] = row[1][x] = row[2][x] =
-                    static_cast<float>(shade((x + 0.5) / layout.width, strip + (y + 0.5) / layout.height));
-              }
-              out.set_rows(y, 1, row);
-            }
-          }};
+TEST(VideoFrame, KeepsTenBitsOfAGentleRamp) {
+  constexpr int kSide = 877;  // The levels from black to white.
+  Colors colors;
+  for (int x = 0; x < kSide; ++x) {
+    const double encoded = x / (kSide - 1.0);
+    for (auto& plane : colors)
+      plane.push_back(encoded < 0.04045 ? encoded / 12.92 : std::pow((encoded + 0.055) / 1.055, 2.4));
+  }
+  VideoFrame video(kSide, 1, {10, 2, 1});
+  video.set_rows(0, 1, colors);
+  std::vector<std::uint16_t> levels(kSide + 2 * (kSide + 1) / 2);
+  ASSERT_EQ(video.bytes().size(), 2 * levels.size());
+  std::memcpy(levels.data(), video.bytes().data(), video.bytes().size());
+  for (int k = 0; k < std::ssize(levels); ++k) ASSERT_EQ(levels[k], k < kSide ? 64 + k : 512) << k;
 }
 
-// Calls `check` with each pixel's offset from the centre, and its grey.
-void for_each_pixel(const Resampler& resampler,
-                    const std::function<void(std::complex<double>, float)>& check) {
+constexpr int kColumns = 161;
+constexpr int kRows = 90;
+constexpr double kCircle = 2 * std::numbers::pi;
+
+// Calls `check` with each pixel's offset from the middle, and its grey.
+template <typename Source>
+void for_each_pixel(const Source& source, const std::function<void(std::complex<double>, float)>& check) {
   Colors colors;
-  resize(colors, std::size_t{kWidth} * kHeight);
-  resampler.fill(0, kHeight, colors);
-  for (int y = 0; y < kHeight; ++y) {
-    for (int x = 0; x < kWidth; ++x) {
-      check({x + 0.5 - kWidth / 2.0, kHeight / 2.0 - y - 0.5}, colors[(x + y) % 3][y * kWidth + x]);
+  resize(colors, std::size_t{kColumns} * kRows);
+  source.fill(0, kRows, colors);
+  for (int y = 0; y < kRows; ++y) {
+    for (int x = 0; x < kColumns; ++x) {
+      check({x + 0.5 - kColumns / 2.0, kRows / 2.0 - y - 0.5}, colors[(x + y) % 3][y * kColumns + x]);
     }
   }
 }
 
-TEST(Resampler, ShowsASpiralWithNoSeamAndPaintsEachDoublingOnce) {
-  const auto spiral = [](double turns, double depth) {
-    return 0.5 + 0.4 * std::sin(2 * std::numbers::pi * 3 * turns + 2 * depth);
-  };
-  std::map<int, int> paintings;
-  Resampler resampler = resampler_of(spiral, paintings);
-  for (int frame = 0; frame < 40; ++frame) {
-    const double depth = -6 + frame * 0.173;
-    const double degrees = -100 + frame * 17;
-    resampler.seek(depth, degrees);
-    double worst = 0;
-    for_each_pixel(resampler, [&](std::complex<double> at, float grey) {
-      const double expected = spiral(std::arg(at) / (2 * std::numbers::pi) + degrees / 360,
-                                     depth + std::log2(kHeight / 2.0 / std::abs(at)));
-      // In the grey that a shift of one pixel makes, where that is large enough to measure.
-      worst = std::max(worst, std::abs(grey - expected) * std::abs(at) / 1.66 * (std::abs(at) > 8));
-    });
-    ASSERT_LT(worst, 0.15) << frame;
+// Strips whose texels have the sRGB grey `shade(turns, depth on the map)`.
+class GreyMap {
+ public:
+  GreyMap(const std::function<double(double, double)>& shade, bool fixed_colors)
+      : resampler({.layout = StripLayout::for_image(kColumns, kRows),
+                   .any_size = true,
+                   .read = std::bind_front(&GreyMap::read, this, shade)},
+                  {.width = kColumns,
+                   .height = kRows,
+                   .fixed_colors = fixed_colors,
+                   .fit = [](Depth) { return ColorFit(); }},
+                  monitor_) {}
+
+  void seek(const Pose& pose) {
+    resampler.seek(pose, {.palette = {{0, rgb(0)}, {0.5, rgb(0xffffff)}},
+                          .blend = Blend::kSrgb,
+                          .transfer = Transfer::kLinear,
+                          .cycle = 2});
   }
-  for (const auto& [strip, times] : paintings) EXPECT_EQ(times, 1) << strip;
+
+  std::map<int, int> readings;
+
+ private:
+  void read(const std::function<double(double, double)>& shade, int strip, const StripLayout& size,
+            const StripSource::Take& take) {
+    if (size == StripLayout::for_image(kColumns, kRows)) ++readings[strip];
+    Samples row;
+    resize(row, size.width, {});
+    for (int y = 0; y < size.height; ++y) {
+      for (int x = 0; x < size.width; ++x)
+        row.fraction[x] = shade((x + 0.5) / size.width, strip + (y + 0.5) / size.height);
+      take(y, 1, row);
+    }
+  }
+
+  Monitor monitor_;
+
+ public:
+  Resampler resampler;
+};
+
+double encoded_grey(double linear) {
+  return linear < 0.0031308 ? 12.92 * linear : 1.055 * std::pow(linear, 1 / 2.4) - 0.055;
+}
+
+TEST(Resampler, ShowsASpiralWithNoSeamAndReadsEachDoublingOnce) {
+  const auto spiral = [](double turns, double depth) {
+    return 0.5 + 0.4 * std::sin(kCircle * 3 * turns + 2 * depth);
+  };
+  for_each_instruction_set([&] {
+    GreyMap map(spiral, false);
+    for (int frame = 0; frame < 20; ++frame) {
+      // The last frames hold their turn, so their colours are kept.
+      const Pose pose = {-6 + frame * 0.273, -100.0 + std::min(frame, 14) * 17,
+                         std::polar(0.02 * (19 - frame), 1.0 * frame)};
+      map.seek(pose);
+      double worst = 0;
+      for_each_pixel(map.resampler, [&](std::complex<double> at, float grey) {
+        at -= pose.shift * (1.0 * kRows);
+        const double expected = spiral(std::arg(at) / kCircle + pose.turn / 360,
+                                       pose.depth + std::log2(kRows / 2.0 / std::abs(at)));
+        // In the grey that a shift of one pixel makes, where that is large enough to measure.
+        if (std::abs(at) > 8)
+          worst = std::max(worst, std::abs(encoded_grey(grey) - expected) * std::abs(at) / 1.66);
+      });
+      ASSERT_LT(worst, 0.25) << frame;
+    }
+    for (const auto& [strip, times] : map.readings) EXPECT_EQ(times, 1) << strip;
+  });
 }
 
 TEST(Resampler, AveragesDetailThatIsFinerThanAPixel) {
-  // The stripes are a pixel wide at a radius of 44. Within 14, the quarter-size strips cannot hold them.
-  const auto stripes = [](double turns, double) {
-    return 0.5 + 0.5 * std::sin(2 * std::numbers::pi * 139 * turns);
-  };
-  std::map<int, int> paintings;
-  Resampler resampler = resampler_of(stripes, paintings);
-  resampler.seek(0.3, 0);
+  // The stripes are a pixel wide at a radius of 44.
+  GreyMap map([](double turns, double) { return encoded_grey(0.5 + 0.49 * std::sin(kCircle * 139 * turns)); },
+              true);
+  map.seek({.depth = 0.3});
   float brightest_outside = 0;
-  for_each_pixel(resampler, [&](std::complex<double> at, float grey) {
+  for_each_pixel(map.resampler, [&](std::complex<double> at, float grey) {
     if (std::abs(at) > 70) brightest_outside = std::max(brightest_outside, grey);
-    if (std::abs(at) > 14 && std::abs(at) < 22) {
+    if (std::abs(at) > 10 && std::abs(at) < 15) {
       ASSERT_NEAR(grey, 0.5, 0.2);
     }
   });
   EXPECT_GT(brightest_outside, 0.9);
+}
+
+TEST(MotionBlur, IsTheMeanOfTheViewsWhileTheShutterIsOpen) {
+  const auto scene = [](std::complex<double> pixel, const Pose& pose) {
+    const auto at = (pixel - pose.shift * (1.0 * kRows)) *
+                    std::polar(std::exp2(-static_cast<double>(pose.depth)), pose.turn / 360 * kCircle);
+    return 0.5 + 0.25 * std::sin(at.real() / 3) + 0.25 * std::sin(at.imag() / 2.5);
+  };
+  const auto pose_at = [](double time) {
+    return Pose{0.2 * time, 9 * time, {0.1 + 0.04 * time, -0.05 * time}};
+  };
+  Colors colors;
+  for (int y = 0; y < kRows; ++y) {
+    for (int x = 0; x < kColumns; ++x) {
+      for (auto& plane : colors)
+        plane.push_back(scene({x + 0.5 - kColumns / 2.0, kRows / 2.0 - y - 0.5}, pose_at(0)));
+    }
+  }
+  Monitor monitor;
+  MotionBlur blur(kColumns, kRows, monitor);
+  blur.set_rows(0, kRows, colors);
+  blur.smear(pose_at(-0.5), pose_at(0.5));
+  double largest_change = 0;
+  for_each_pixel(blur, [&](std::complex<double> at, float grey) {
+    if (std::abs(at.real()) > 68 || std::abs(at.imag()) > 33) return;
+    double mean = 0;
+    for (int k = 0; k < 50; ++k) mean += scene(at, pose_at((k + 0.5) / 50 - 0.5)) / 50;
+    ASSERT_NEAR(grey, mean, 0.02) << at;
+    largest_change = std::max(largest_change, std::abs(mean - scene(at, pose_at(0))));
+  });
+  EXPECT_GT(largest_change, 0.25);
+}
+
+Timeline timeline_of(const std::string& keys) {
+  Location end;
+  end.zoom = "1e30";
+  return {R"({"keys": [)" + keys + "]}", "t.json", end, "1"};
+}
+
+TEST(Track, PassesThroughItsKeysWithNoOvershootAndNoJumpInSpeed) {
+  std::mt19937 random(14);
+  for (int trial = 0; trial < 50; ++trial) {
+    Track track(1, 0);
+    std::vector<std::array<double, 2>> keys = {{0, 0}};
+    for (int key = 0; key < 6; ++key) {
+      keys.push_back(
+          {keys.back()[0] + 1 + random() % 5, keys.back()[1] + static_cast<int>(random() % 5) - 1});
+      track.add(keys.back()[0], keys.back()[1]);
+    }
+    constexpr double kStep = 1.0 / 64;
+    for (std::size_t key = 0; key + 1 < keys.size(); ++key) {
+      ASSERT_NEAR(track.at(keys[key][0]), keys[key][1], 1e-12);
+      const double rise = keys[key + 1][1] - keys[key][1];
+      for (int step = 0; keys[key][0] + step * kStep < keys[key + 1][0]; ++step) {
+        const double time = keys[key][0] + step * kStep;
+        const auto speed = (track.at(time + kStep) - track.at(time)) / kStep;
+        ASSERT_TRUE(rise == 0 ? speed == 0 : speed * rise >= 0) << trial << ' ' << time;
+        // The steepest has 3 units in a second, and so reaches 6 a second in half of one.
+        ASSERT_NEAR(speed, (track.at(time) - track.at(time - kStep)) / kStep, 12.01 * kStep);
+      }
+    }
+  }
+}
+
+TEST(Timeline, MovesEachQuantityBetweenItsOwnKeysAndHolds) {
+  const Timeline timeline = timeline_of(R"({"time": 0, "turn": 90}, {"time": 10, "zoom": 1e10, "hold": 2},
+      {"time": 20, "turn": 0, "shift": [0.5, -0.25]}, {"time": 32, "zoom": "location", "hold": 3})");
+  const auto exponent = [&](double time) {
+    return 30 + static_cast<double>(timeline.pose(time).depth) * std::log10(2);
+  };
+  EXPECT_EQ(timeline.seconds(), 35);
+  for (const auto& [time, expected] :
+       std::map<double, double>{{0, 0}, {5, 5}, {10, 10}, {11, 10}, {22, 20}, {33, 30}}) {
+    EXPECT_NEAR(exponent(time), expected, 1e-12) << time;
+  }
+  // Each end loses half its 1.5 seconds of easing.
+  EXPECT_NEAR(exponent(18) - exponent(17), 20 / 18.5, 1e-12);
+  EXPECT_NEAR(timeline.pose(10).turn, 45, 1e-12);
+  EXPECT_EQ(timeline.pose(30).shift, std::complex(0.5, -0.25));
+  EXPECT_EQ(timeline_of(R"({"time": 4})").pose(4).depth, 0);
+}
+
+TEST(Timeline, SetsCyclesAndFadesLooks) {
+  const Timeline timeline = timeline_of(R"({"time": 0, "look": {"name": "gold", "offset": 0, "relief": 1},
+        "set": {"interior.color": "#000000"}},
+      {"time": 4, "set": {"relief": 3, "interior.color": "#ffffff"}, "cycling": 0.1},
+      {"time": 10, "look": {"name": "ember", "offset": 0, "relief": 2}, "fade": 4}, {"time": 24, "cycling": 0}, {"time": 30})");
+  EXPECT_NEAR(timeline.look(2).relief, 2, 1e-12);
+  // Half the lightness of Oklab is an eighth of the light.
+  EXPECT_NEAR(timeline.look(2).interior.color.g, 255 * encoded_grey(0.125), 1);
+  EXPECT_EQ(timeline.look(4).offset, 0);
+  EXPECT_NEAR(timeline.look(9).offset - timeline.look(8).offset, 2 / 18.5, 1e-12);
+  const Look fading = timeline.look(12);
+  ASSERT_EQ(fading.fades.size(), 1);
+  EXPECT_EQ(fading.fades[0].amount, 0.5);
+  EXPECT_EQ(fading.relief, 3);
+  EXPECT_EQ(fading.fades[0].look.offset, fading.offset);
+  EXPECT_EQ(timeline.look(14).relief, 2);
+  EXPECT_EQ(timeline.look(25), timeline.look(29));
+}
+
+TEST(Timeline, NamesTheKeyOfEachMistake) {
+  const std::map<std::string, std::string> cases = {
+      {R"({"time": 2, "hold": 2}, {"time": 3})", "keys[1].time: must be later"},
+      {R"({"time": 1, "zom": 5})", "did you mean \"zoom\""},
+      {R"({"zoom": 5})", "time"},
+      {R"({"time": 0})", "no length"},
+      {R"({"time": 1, "zoom": -5})", "keys[0].zoom"},
+      {R"({"time": 1, "fade": 1})", "needs a \"look\""},
+      {R"({"time": 1, "look": "gold"}, {"time": 2, "look": "silk"})", "until second 3"},
+      {R"({"time": 1, "set": {"lights.9.azimuth": 1}})", "lights.9.azimuth"},
+      {R"({"time": 1, "set": {"ground.color": 1}})", "ground.color"},
+  };
+  for (const auto& [keys, words] : cases) {
+    try {
+      timeline_of(keys);
+      ADD_FAILURE() << keys;
+    } catch (const InputError& error) {
+      EXPECT_TRUE(std::string(error.what()).starts_with("t.json:1:") &&
+                  std::strstr(error.what(), words.c_str()))
+          << error.what();
+    }
+  }
 }
 
 }  // namespace

@@ -139,36 +139,43 @@ TEST_F(Sequence, ResampledFramesShowWhatFullOnesDo) {
 }
 
 TEST_F(Sequence, StripsHoldTheExponentialMapAndItsDerivative) {
-  constexpr int kWidth = 145;
-  constexpr int kHeight = 16;
+  constexpr int kStripColumns = 145;
+  constexpr int kStripRows = 16;
   job_.location.zoom = "4";
   job_.motion.frames = 2;
   job_.method = ZoomMethod::kStrips;
-  job_.strip_size = {.width = kWidth, .height = kHeight};
+  job_.strip_size = {.width = kStripColumns, .height = kStripRows};
   const std::vector<Stored> strips = frames("strip");
   ASSERT_EQ(strips.size(), 10);
 
   // The smooth count, by plain iteration, at a place on the whole map.
   const auto potential = [](double x, double y) {
-    const auto c =
-        std::complex(0.0, 1.0) + std::polar(8 * std::exp2(-y / kHeight), 2 * std::numbers::pi * x / kWidth);
+    const auto c = std::complex(0.0, 1.0) +
+                   std::polar(8 * std::exp2(-y / kStripRows), 2 * std::numbers::pi * x / kStripColumns);
     std::complex<double> z = 0;
     int n = 0;
     for (; std::abs(z) <= 256 && n < 1000; ++n) z = z * z + c;
     return n + 1 - std::log2(std::log(std::abs(z)) / std::log(256));
   };
-  for (int y = 0; y < 10 * kHeight; ++y) {
-    const Samples& samples = strips[9 - y / kHeight].samples;
-    for (int x = 0; x < kWidth; ++x) {
-      const int k = y % kHeight * kWidth + x;
+  for (int y = 0; y < 10 * kStripRows; ++y) {
+    const Samples& samples = strips[9 - y / kStripRows].samples;
+    for (int x = 0; x < kStripColumns; ++x) {
+      const int k = y % kStripRows * kStripColumns + x;
       const std::complex<double> distance(samples.de_x[k], samples.de_y[k]);
-      if (std::abs(distance) < 0.1) continue;
+      if (std::abs(distance) < 0.3) continue;
       const double here = potential(x + 0.5, y + 0.5);
       ASSERT_NEAR(static_cast<double>(samples.count[k]) + samples.fraction[k], here, 0.02) << x << ' ' << y;
       // The count falls by 1 / ln 2 over the estimated distance.
-      const std::complex slope(potential(x + 0.5 + 1e-7, y + 0.5) - here,
-                               potential(x + 0.5, y + 0.5 + 1e-7) - here);
-      const std::complex<double> expected = -1e-7 / std::numbers::ln2 / std::conj(slope);
+      const double outwards =
+          (here - potential(x + 0.5, y + 0.5 + 1e-7)) / 1e-7 * kStripRows / std::numbers::ln2;
+      const double around =
+          (potential(x + 0.5 + 1e-7, y + 0.5) - here) / 1e-7 * kStripColumns / 2 / std::numbers::pi;
+      // As Kalles Fraktaler has it: conjugate, and in units of which the radius has half the strip's
+      // diagonal.
+      const auto slope =
+          std::complex(outwards, around) * std::polar(1.0, 2 * std::numbers::pi * (x + 0.5) / kStripColumns);
+      const std::complex<double> expected =
+          -std::hypot(kStripColumns, kStripRows) / 2 / std::numbers::ln2 / slope;
       ASSERT_LT(std::abs(distance - expected), 0.02 * std::abs(expected)) << x << ' ' << y;
     }
   }

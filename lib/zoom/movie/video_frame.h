@@ -7,13 +7,15 @@
 
 #include "io/output_file.h"
 #include "shade/colors.h"
+#include "zoom/movie/encoding.h"
 
 namespace fathom {
 
-/// Y'CbCr 4:2:0 in planes: the BT.709 matrix, limited range, and chroma centred between its four pixels.
+/// Y'CbCr in planes: the BT.709 matrix, limited range, and chroma centred among its pixels. Samples of
+/// 10 bits take two bytes, the low one first.
 class VideoFrame {
  public:
-  VideoFrame(int width, int height);
+  VideoFrame(int width, int height, PixelFormat format = {});
 
   /// `top` is even, and so is `rows` unless they end the image. Threads may set different rows at once.
   void set_rows(int top, int rows, const Colors& colors);
@@ -23,11 +25,15 @@ class VideoFrame {
   Bytes bytes() const { return std::as_bytes(std::span(planes_)); }
 
  private:
-  /// Sets rows `y` and `y` + 1 from sRGB bytes. A last odd row is passed twice.
-  void set_row_pair(int y, const std::uint8_t* upper, const std::uint8_t* lower);
+  /// Of sRGB as PNG stores it, in 8 bits or, for a movie of 10, in 16.
+  std::size_t row_bytes() const { return 3 * width_ * sample_bytes_; }
+  /// Sets one row of chroma and its rows of luma, from row `y`. `lower` is `upper` if there is only one.
+  void set_row_group(std::size_t y, const std::uint8_t* upper, const std::uint8_t* lower);
 
   std::size_t width_;
   std::size_t height_;
+  PixelFormat format_;
+  std::size_t sample_bytes_;
   std::size_t chroma_width_;
   std::size_t chroma_size_;
   std::vector<std::uint8_t> planes_;

@@ -2,22 +2,22 @@
 // the view at depth s, so the radius that is half the image's height at depth d lies at d on the map.
 #pragma once
 
-#include "zoom/path.h"
+#include "zoom/motion/path.h"
 
 namespace fathom {
 
 struct StripLayout {
-  int width = 0;
-  int height = 0;
-  /// Both sides can be halved this many times less one.
-  int levels = 1;
-
   /// Strips whose texels are smaller than the pixels of such an image, except near its corners.
   static StripLayout for_image(int width, int height);
 
   /// The distance from the image's centre, in pixels, at which a texel is one pixel wide.
   double unit_radius() const;
-  StripLayout halved(int times) const { return {width >> times, height >> times, levels - times}; }
+  StripLayout scaled(double factor) const;
+
+  bool operator==(const StripLayout&) const = default;
+
+  int width = 0;
+  int height = 0;
 };
 
 /// Both ends are included.
@@ -26,8 +26,15 @@ struct StripRange {
   int last = 0;
 };
 
-/// Nothing nearer to the image's centre than this many pixels is looked up.
+/// Nothing nearer to the zoom's centre than this many pixels is looked up.
 constexpr double kInnerRadius = 0.5;
+
+/// From the zoom's centre to the frame's farthest corner, in pixels.
+double corner_radius(int width, int height, const Pose& pose);
+/// Where on the map that corner lies.
+Depth corner_depth(const Location& frame, const Pose& pose);
+/// The least of that over all frames.
+Depth outermost_depth(const ZoomPath& path);
 
 /// The strips that reach from the corners of the widest view to the middle pixel of the deepest.
 StripRange strips_for(const ZoomPath& path);

@@ -1,0 +1,11 @@
+#pragma once
+
+#include "arguments.h"
+#include "zoom/job.h"
+
+namespace fathom::cli {
+
+/// What the options of `zoom` ask for. Those that would be ignored are refused.
+ZoomJob read_zoom_job(const Arguments& arguments, Monitor& monitor);
+
+}  // namespace fathom::cli

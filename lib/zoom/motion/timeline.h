@@ -1,0 +1,46 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+
+#include "zoom/motion/look_track.h"
+#include "zoom/motion/pose.h"
+
+namespace fathom {
+
+/// The views and looks of a film, second by second. schema/timeline.schema.json describes its text.
+class Timeline {
+ public:
+  /// Unless keys say otherwise, it goes from `from_zoom` to the location. `source` names the text in errors.
+  Timeline(std::string_view text, const std::string& source, const Location& end,
+           const std::string& from_zoom);
+
+  /// As strict JSON.
+  const std::string& text() const { return text_; }
+  double seconds() const { return seconds_; }
+  Depth shallowest() const { return depth_.least(); }
+  Depth deepest() const { return depth_.most(); }
+
+  Pose pose(double time) const;
+  Look look(double time) const { return looks_.at(time, static_cast<double>(trips_.at(time))); }
+  const LookTrack& looks() const { return looks_; }
+
+ private:
+  Timeline(const Json& json, const std::string& source, const Location& end, const std::string& from_zoom);
+  void add_motion(const Field& key, double time, const Location& end);
+  void add_looks(const Field& key, double time, double hold);
+  void add_cycling(const std::vector<Field>& keys);
+
+  std::string text_;
+  double ease_;
+  double seconds_ = 0;
+  Track depth_;
+  Track turn_;
+  Track shift_x_;
+  Track shift_y_;
+  Track stretch_;
+  Track trips_;
+  LookTrack looks_;
+};
+
+}  // namespace fathom

@@ -1,0 +1,16 @@
+#pragma once
+
+#include <functional>
+#include <string>
+
+#include "io/descriptor.h"
+#include "zoom/movie/encoding.h"
+
+namespace fathom {
+
+/// A file with no name, of subtitles in the ASS format, that show `text` with each frame's zoom in place
+/// of "{zoom}". Nothing else in the text has a meaning.
+Descriptor caption_file(const std::string& text, int width, int height, FrameRate rate, int frames,
+                        const std::function<std::string(int frame)>& zoom_of);
+
+}  // namespace fathom

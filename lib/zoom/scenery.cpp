@@ -1,0 +1,131 @@
+#include "zoom/scenery.h"
+
+#include <algorithm>
+#include <chrono>
+#include <cmath>
+#include <utility>
+
+#include "cache/orbit_cache.h"
+#include "picture/bands.h"
+#include "picture/picture.h"
+#include "zoom/strips/stored_film.h"
+
+namespace fathom {
+namespace {
+
+// A view of open space spans a sliver of one iteration. Its share of the palette would be squeezed into
+// that sliver, and cross all the wider views as a thin line.
+bool is_open_space(const ColorFit& view) { return view.counts.back() - view.counts.front() < 1; }
+
+}  // namespace
+
+Scenery::Scenery(const ZoomJob& job, ZoomPath path, Monitor& monitor, Monitor& frame_monitor)
+    : job_(job),
+      path_(std::move(path)),
+      monitor_(monitor),
+      frame_monitor_(frame_monitor),
+      options_(job.frame_options),
+      fits_counts_(std::ranges::any_of(path_.looks(), ZoomFit::is_needed)),
+      grading_(job.stored ? grading_of(*job.stored, path_, monitor)
+                          : Grading(path_.shallowest(), path_.deepest(),
+                                    [this](Depth depth) { return survey(depth); })) {
+  options_.extras = extras_for(job.output_options.exr_channels | path_.channels_to_shade());
+}
+
+void Scenery::prepare() {
+  if (!job_.stored) reference();
+  if (job_.method != ZoomMethod::kFull || !path_.has_stills()) zoom_fit();
+}
+
+StripLayout Scenery::traced_layout() const {
+  constexpr double kFinest = 4;
+  const Location& end = job_.location;
+  const StripLayout usual = StripLayout::for_image(end.width, end.height);
+  if (job_.method == ZoomMethod::kStrips) return job_.strip_size.value_or(usual);
+  return usual.scaled(std::min(std::sqrt(end.samples), kFinest));
+}
+
+const std::shared_ptr<const Reference>& Scenery::reference() {
+  if (reference_) return reference_;
+  const auto start = std::chrono::steady_clock::now();
+  // The resampler's filter may reach one strip further.
+  const bool flat = job_.method == ZoomMethod::kFull;
+  const Location deepest =
+      flat ? path_.view_at(path_.deepest()) : strip_view(path_, traced_layout(), strips_for(path_).last + 1);
+  reference_ =
+      cached_reference(job_.cache, deepest, flat ? Projection::kFlat : Projection::kExponential, monitor_);
+  totals_.reference_seconds +=
+      std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+  return reference_;
+}
+
+Grading::Key Scenery::survey(Depth depth) {
+  Grading::Key key;
+  use_frame(path_.view_at(depth), Projection::kFlat, [&](const Frame& frame) {
+    key = {frame.iterations(), fit_colors(frame.survey(), job_.location.height)};
+  });
+  return key;
+}
+
+const ZoomFit* Scenery::zoom_fit() {
+  if (fits_counts_ && !zoom_fit_) {
+    std::vector<ColorFit> views = grading_.all_fits(monitor_);
+    views.erase(std::remove_if(views.begin() + 1, views.end(), is_open_space), views.end());
+    zoom_fit_.emplace(std::move(views), grading_.fit(0));
+  }
+  return zoom_fit_ ? &*zoom_fit_ : nullptr;
+}
+
+void Scenery::use_frame(const Location& view, Projection projection, const Use& use) {
+  const Location& end = job_.location;
+  const bool on_path = view.center == end.center && view.transform.matrix == end.transform.matrix;
+  options_.projection = projection;
+  const Frame frame(view, options_, frame_monitor_, on_path ? reference() : nullptr);
+  use(frame);
+
+  FrameStats sum = frame.stats();
+  for (const auto time :
+       {&FrameStats::reference_seconds, &FrameStats::tree_seconds, &FrameStats::probe_seconds}) {
+    sum.*time += totals_.*time;
+  }
+  for (const auto count :
+       {&FrameStats::samples, &FrameStats::undecided, &FrameStats::steps, &FrameStats::jumps}) {
+    sum.*count += totals_.*count;
+  }
+  totals_ = std::move(sum);
+}
+
+void Scenery::trace(const Location& view, Projection projection, const Use& use) {
+  use_frame(view, projection, [&](const Frame& frame) {
+    use(frame);
+    warn_of_undecided(frame, job_.location, frame_monitor_);
+  });
+}
+
+void Scenery::trace_strip(int strip, const StripLayout& size,
+                          const std::function<void(const Frame&, const Location&)>& use) {
+  Location view = strip_view(path_, size, strip);
+  if (!view.iterations) view.iterations = grading_.iterations(strip + 0.5L);
+  trace(view, Projection::kExponential, [&](const Frame& frame) { use(frame, view); });
+}
+
+StripSource Scenery::strips() {
+  const bool angle = path_.reads_angle();
+  if (job_.stored) return job_.stored->source(job_.location, {options_.extras, angle}, frame_monitor_);
+  const auto read = [this, angle](int strip, const StripLayout& size, const StripSource::Take& take) {
+    const PlaneAxes axes(size);
+    trace_strip(strip, size, [&](const Frame& frame, const Location&) {
+      const auto make = [&](Band& band) {
+        frame.trace_rows(band.top, band.rows, band.samples);
+        if (!angle) band.samples.angle.clear();
+        axes.convert(band.samples);
+        take(band.top, band.rows, band.samples);
+      };
+      run_bands({.width = size.width, .height = size.height, .phase = "strip"}, frame_monitor_, make,
+                [](Band&) {});
+    });
+  };
+  return {.layout = traced_layout(), .any_size = true, .read = read};
+}
+
+}  // namespace fathom

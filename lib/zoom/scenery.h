@@ -1,0 +1,62 @@
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <optional>
+
+#include "shade/zoom_fit.h"
+#include "zoom/grading.h"
+#include "zoom/job.h"
+#include "zoom/strips/source.h"
+
+namespace fathom {
+
+/// What all the frames of a zoom share, whatever its pace: one reference orbit or the stored strips, and
+/// the limits and colours that suit each depth. Nothing is computed before it is needed.
+class Scenery {
+ public:
+  using Use = std::function<void(const Frame&)>;
+
+  /// For the depths and looks of `path`. The progress of the reference and the survey goes to `monitor`,
+  /// and that of single frames to `frame_monitor`.
+  Scenery(const ZoomJob& job, ZoomPath path, Monitor& monitor, Monitor& frame_monitor);
+  Scenery(const Scenery&) = delete;
+  Scenery& operator=(const Scenery&) = delete;
+
+  /// Does the work that comes before any frame, so that it has phases of its own.
+  void prepare();
+  /// The orbit of the deepest view that any frame needs, through the cache if the job has one.
+  const std::shared_ptr<const Reference>& reference();
+
+  Grading& grading() { return grading_; }
+  /// Null if no look needs one.
+  const ZoomFit* zoom_fit();
+
+  /// Traces a picture, and warns if its limit leaves black patches.
+  void trace(const Location& view, Projection projection, const Use& use);
+  void trace_strip(int strip, const StripLayout& size,
+                   const std::function<void(const Frame&, const Location&)>& use);
+  /// For frames that are resampled.
+  StripSource strips();
+
+  /// Times and counts are summed over all that was traced; the rest are the last view's.
+  const FrameStats& totals() const { return totals_; }
+
+ private:
+  StripLayout traced_layout() const;
+  Grading::Key survey(Depth depth);
+  void use_frame(const Location& view, Projection projection, const Use& use);
+
+  const ZoomJob& job_;
+  ZoomPath path_;
+  Monitor& monitor_;
+  Monitor& frame_monitor_;
+  FrameOptions options_;
+  bool fits_counts_;
+  Grading grading_;
+  std::shared_ptr<const Reference> reference_;
+  std::optional<ZoomFit> zoom_fit_;
+  FrameStats totals_;
+};
+
+}  // namespace fathom

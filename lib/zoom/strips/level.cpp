@@ -1,0 +1,107 @@
+#include "zoom/strips/level.h"
+
+#include <algorithm>
+#include <array>
+#include <numbers>
+
+namespace fathom {
+namespace {
+
+struct Offset {
+  double x;
+  double y;
+};
+
+// A rotated grid, whose first two points are opposite each other.
+constexpr std::array<Offset, 4> kOffsets = {{{0.125, 0.375}, {0.875, 0.625}, {0.625, 0.125}, {0.375, 0.875}}};
+
+Offset offset_of(const LevelPlan& plan, int layer) {
+  return plan.samples == 1 ? Offset{0.5, 0.5} : kOffsets[layer];
+}
+
+template <typename Value>
+void pick_plane(const std::vector<Value>& from, std::size_t first, std::size_t width,
+                const std::vector<int>& columns, std::vector<Value>& to) {
+  if (from.empty()) return;
+  const Value* row = &from[first];
+  if (columns.empty()) return to.assign(row, row + width);
+  to.resize(width);
+  for (std::size_t x = 0; x < width; ++x) to[x] = row[columns[x]];
+}
+
+void multiply(std::vector<float>& values, double factor) {
+  for (float& value : values) value *= static_cast<float>(factor);
+}
+
+}  // namespace
+
+StripLevel::StripLevel(const LevelPlan& plan, const StripLayout& source)
+    : plan_(plan), source_(source), columns_(plan.samples), rows_(plan.size.height) {
+  const auto [width, height] = plan.size;
+  for (int layer = 0; layer < plan.samples && width != source.width; ++layer) {
+    for (int x = 0; x < width; ++x) {
+      columns_[layer].push_back(static_cast<int>((x + offset_of(plan, layer).x) * source.width / width));
+    }
+  }
+  for (Row& row : rows_) row.layers.resize(plan.samples);
+  const std::size_t slabs = (width + kSlab - 1) / kSlab;
+  texels_ =
+      std::make_unique_for_overwrite<Texel[]>(slabs * height * kSlabStride);  // NOLINT(*-avoid-c-arrays)
+}
+
+std::vector<int> StripLevel::pick(int top, int first, int end, const Samples& band) {
+  const double ratio = static_cast<double>(source_.height) / plan_.size.height;
+  const int last = std::min(static_cast<int>((top + end) / ratio), plan_.size.height - 1);
+  std::vector<int> whole;
+  for (int y = static_cast<int>((top + first) / ratio); y <= last; ++y) {
+    for (int layer = 0; layer < plan_.samples; ++layer) {
+      const int row = static_cast<int>((y + offset_of(plan_, layer).y) * ratio) - top;
+      if (row < first || row >= end) continue;
+      pick_layer(band, static_cast<std::size_t>(row) * source_.width, layer, rows_[y].layers[layer]);
+      if (++rows_[y].picked == plan_.samples) whole.push_back(y);
+    }
+  }
+  return whole;
+}
+
+void StripLevel::pick_layer(const Samples& band, std::size_t first, int layer, Samples& out) const {
+  for (const auto plane : {&Samples::count, &Samples::period}) {
+    pick_plane(band.*plane, first, plan_.size.width, columns_[layer], out.*plane);
+  }
+  for (const auto plane : {&Samples::fraction, &Samples::angle, &Samples::de_x, &Samples::de_y,
+                           &Samples::stripe, &Samples::interior_distance, &Samples::attractor}) {
+    pick_plane(band.*plane, first, plan_.size.width, columns_[layer], out.*plane);
+  }
+  multiply(out.de_x, plan_.radius / PlaneAxes::units_per_radius(source_));
+  multiply(out.de_y, plan_.radius / PlaneAxes::units_per_radius(source_));
+  multiply(out.interior_distance, plan_.radius * 2 * std::numbers::pi / source_.width);
+}
+
+void StripLevel::paint(int y, int left, int right, const Shader& shader) {
+  const auto [width, height] = plan_.size;
+  thread_local std::array<Colors, kOffsets.size()> colors;
+  thread_local std::vector<Texel> packed;
+  const std::size_t size = right - left;
+  for (int layer = 0; layer < plan_.samples; ++layer) {
+    if (std::ssize(colors[layer][0]) < width) resize(colors[layer], width);
+    shader.shade(rows_[y].layers[layer], left, size, colors[layer]);
+  }
+  if (packed.size() < size + kSlab) packed.resize(size + kSlab);
+  pack_texels(std::span(colors).first(plan_.samples), left, std::span(packed).first(size));
+
+  const std::size_t slab_size = static_cast<std::size_t>(height) * kSlabStride;
+  const auto slab_of = [&](int x) {
+    return &texels_[x / kSlab * slab_size + static_cast<std::size_t>(y) * kSlabStride];
+  };
+  const auto after = [&](int x) -> Texel& { return slab_of(x)[x % kSlab + 1]; };
+  for (int x = left; x < right; x += kSlab) {
+    if (x + kSlab < right) {
+      std::copy_n(&packed[x - left], kSlabStride, slab_of(x));
+    } else {
+      std::copy_n(&packed[x - left], right - x, slab_of(x));
+    }
+  }
+  after((left + width - 1) % width) = packed[0];
+}
+
+}  // namespace fathom

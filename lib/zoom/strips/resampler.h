@@ -1,0 +1,74 @@
+#pragma once
+
+#include <functional>
+#include <map>
+#include <vector>
+
+#include "fathom/monitor.h"
+#include "zoom/strips/level.h"
+
+namespace fathom {
+
+struct ResamplerOptions {
+  int width = 0;  ///< Of the frames.
+  int height = 0;
+  /// How many times as fine as usual the texels are to be, if the strips have them.
+  double fineness = 1;
+  /// The look and the turn never change, so that a strip's raw samples can go once it is coloured.
+  bool fixed_colors = true;
+  std::function<ColorFit(Depth)> fit = {};
+  const ZoomFit* zoom_fit = nullptr;
+};
+
+/// Makes flat frames from an exponential map. Towards the zoom's centre ever more texels fall in a pixel, so
+/// strips are coloured at many sizes, each as a full frame would be where its texels are about a pixel wide.
+/// Filaments and relief then keep their size on the screen. A frame does not depend on those before it.
+class Resampler {
+ public:
+  Resampler(StripSource source, ResamplerOptions options, Monitor& monitor);
+
+  /// Reads and colours what this view needs, and forgets the rest.
+  void seek(const Pose& pose, const Look& look);
+  /// Fills `colors`, which has the size of these rows. Thread-safe.
+  void fill(int top, int rows, Colors& colors) const { resample_rows(view_, top, rows, colors); }
+
+ private:
+  /// A range of depths on the map.
+  struct Span {
+    Depth outer;
+    Depth inner;
+  };
+
+  /// Levels that are picked from one reading of a strip. The small middle of a frame spans many doublings,
+  /// so with a tier of its own only four or five strips are held at full size.
+  struct Tier {
+    StripLayout source;
+    int first;
+    int last;
+    std::map<int, std::vector<StripLevel>> strips = {};
+  };
+
+  Depth depth_at(double radius) const;
+  Span span_of(int level) const;
+  /// The depth of the frame that shows a place on the map at the level's radius, in steps of the shaders.
+  std::int64_t shader_step(int level, Depth place) const;
+  const Shader& shader_for(int level, int strip, int y);
+  void load(Tier& tier);
+  void read(Tier& tier, int strip);
+  void show(Tier& tier, int level, bool whole_rows, std::vector<std::function<void()>>& paintings);
+
+  StripSource source_;
+  ResamplerOptions options_;
+  Monitor& monitor_;
+  std::vector<LevelPlan> plans_;
+  std::vector<Tier> tiers_;
+
+  // Of the current view.
+  Pose pose_;
+  Look look_;
+  int version_ = 0;  // Counts the changes of look and turn.
+  std::map<std::int64_t, Shader> shaders_;
+  MapView view_;
+};
+
+}  // namespace fathom
