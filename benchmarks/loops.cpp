@@ -6,7 +6,7 @@
 #include "formula/exact.h"
 #include "kernel/scene.h"
 #include "orbit/limbs.h"
-#include "render/frame.h"
+#include "render/reference.h"
 
 namespace fathom {
 namespace {
@@ -38,7 +38,7 @@ void tree(benchmark::State& state, const char* name) {
   const Location location = example(name);
   const auto reference = compute_reference(location, Projection::kFlat, monitor);
   for ([[maybe_unused]] auto round : state) {
-    benchmark::DoNotOptimize(Scene(location, View(location), *reference, true, {}, monitor));
+    benchmark::DoNotOptimize(Scene(location, View(location), reference->orbits, true, {}, monitor).accrual);
   }
   state.SetItemsProcessed(state.iterations() * reference->orbits[0].length());
 }

@@ -1,6 +1,6 @@
 #include "render/verify.h"
 
-#include <fmt/format.h>
+#include <fmt/core.h>
 
 #include "command.h"
 #include "location_options.h"
@@ -19,13 +19,13 @@ std::string describe(const Reading& reading) {
   return fmt::format("count {:.4f}, distance ({:.4g}, {:.4g})", reading.count, reading.de_x, reading.de_y);
 }
 
-int run(const Arguments& arguments, Monitor& monitor) {
+int run_verify(const Arguments& arguments, Monitor& monitor) {
   const Stopwatch clock;
   const Location location = load_location(arguments, monitor);
   const std::int64_t count = arguments.integer("--count", 1, kMostCount).value_or(kDefaultCount);
   StatsFile stats(arguments, monitor);
   const TimedFrame timed(arguments, location, frame_options(arguments), clock, monitor);
-  const std::vector<Verdict> verdicts = verify(location, timed.frame(), count, monitor);
+  const auto [verdicts, leaps] = verify(location, timed.frame(), count, monitor);
   std::string report;
   std::size_t wrong = 0;
   for (const Verdict& verdict : verdicts) {
@@ -34,9 +34,11 @@ int run(const Arguments& arguments, Monitor& monitor) {
     report += fmt::format("pixel {},{}: {}; should be {}\n", verdict.column, verdict.row,
                           describe(verdict.rendered), describe(verdict.exact));
   }
-  print_result(report + fmt::format("{} of {} samples agree with direct iteration\n", verdicts.size() - wrong,
-                                    verdicts.size()));
+  print_result(report + fmt::format("{} of {} samples agree with {}\n", verdicts.size() - wrong,
+                                    verdicts.size(),
+                                    leaps ? "full-precision iteration by leaps" : "direct iteration"));
   stats.write(timed.stats(static_cast<double>(timed.frame().stats().samples))
+                  .add("method", Json::string(leaps ? "leaps" : "direct"))
                   .add("samples_checked", Json::integer(std::ssize(verdicts)))
                   .add("samples_wrong", Json::integer(static_cast<std::int64_t>(wrong))));
   return wrong == 0 ? kExitDone : kExitFailed;
@@ -53,7 +55,7 @@ Command verify_command() {
                 accuracy_options(),
                 {stats_option(), cache_option()}}),
           {"fathom verify examples/flake.json --count 100"},
-          run};
+          run_verify};
 }
 
 }  // namespace fathom::cli

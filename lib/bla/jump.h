@@ -61,4 +61,27 @@ inline Validity then(const Validity& x, HdrFloat gain, HdrFloat push, const Vali
           std::min(x.clearance, std::max(HdrFloat(), y.clearance - push) / gain)};
 }
 
+/// What a run of steps does to the stripe average: it becomes `decay` times itself, plus `added`.
+struct StripeRun {
+  float decay = 1;
+  float added = 0;
+};
+
+inline StripeRun then(StripeRun x, StripeRun y) { return {x.decay * y.decay, x.added * y.decay + y.added}; }
+
+/// A jump with where it holds.
+template <class Jump>
+struct Bounded {
+  Jump jump;
+  Validity validity;
+  StripeRun stripe = {};
+};
+
+/// x, then y, for |u| up to `radius`.
+template <class Jump>
+Bounded<Jump> then(const Bounded<Jump>& x, const Bounded<Jump>& y, double radius) {
+  return {then(x.jump, y.jump), then(x.validity, abs(x.jump.a), abs(x.jump.b) * radius, y.validity),
+          then(x.stripe, y.stripe)};
+}
+
 }  // namespace fathom

@@ -2,60 +2,73 @@
 
 #include <tbb/parallel_for.h>
 
+#include <atomic>
 #include <memory>
 #include <type_traits>
 #include <vector>
 
 #include "base/cancel.h"
-#include "bla/step_jump.h"
 
 namespace fathom {
 namespace {
 
 /// Pixels spend their time near the orbit's start, where every rebase sends them. Further on, longer
 /// leaves save memory and cost little.
-std::int64_t steps_per_leaf(std::int64_t index) { return std::clamp<std::int64_t>(index / 1024, 6, 48); }
+std::int64_t moves_per_leaf(std::int64_t index) {
+  if (index < Orbit::kUnpacked) return std::clamp<std::int64_t>(index / 1024, 6, 48);
+  return std::min<std::int64_t>(index / (Orbit::kUnpacked / 64), 1024);
+}
 
-double depth_at(const Orbit& orbit, std::int64_t index) { return max_norm(orbit.z.points[index]); }
-
-/// The deepest dip of each block of steps.
-std::vector<std::int64_t> choose_pivots(const Orbit& orbit, std::int64_t length) {
+/// The deepest dip of each block of moves.
+std::vector<std::int64_t> choose_pivots(const Orbit& orbit, const Formula& formula, std::int64_t length) {
   std::vector<std::int64_t> pivots;
-  for (std::int64_t begin = 1; begin < length;) {
-    const std::int64_t end = std::min(length, begin + steps_per_leaf(begin));
-    std::int64_t deepest = begin;
-    for (std::int64_t index = begin + 1; index < end; ++index) {
-      if (depth_at(orbit, index) < depth_at(orbit, deepest)) deepest = index;
+  for (std::int64_t begin = 1; begin < length; begin += moves_per_leaf(begin)) pivots.push_back(begin);
+  tbb::parallel_for(tbb::blocked_range<std::size_t>(0, pivots.size(), 4096), [&](const auto& range) {
+    const OrbitReader reader(orbit, formula);
+    for (std::size_t block = range.begin(); block != range.end(); ++block) {
+      const std::int64_t begin = pivots[block];
+      double least = max_norm(reader.rounded(begin));
+      for (std::int64_t index = begin + 1; index < std::min(length, begin + moves_per_leaf(begin)); ++index) {
+        const double depth = max_norm(reader.rounded(index));
+        if (depth < least) pivots[block] = index;
+        least = std::min(least, depth);
+      }
     }
-    pivots.push_back(deepest);
-    begin = end;
-  }
+  });
   return pivots;
 }
+
+/// Each step may be all but linear while many of them add up to a bend, as they do on the way through a cusp.
+void limit_bend(Validity& validity, const ConformalJump& jump, double radius) {
+  const HdrFloat slope = max_norm(jump.a) * 4;
+  if (slope.mantissa == 0) return;
+  if (max_norm(jump.q) * validity.scale > slope) validity.scale = slope / max_norm(jump.q);
+  validity.drift = std::max(validity.drift, std::min(1.0, to_double(max_norm(jump.p) / slope) * radius / 2));
+}
+void limit_bend(Validity& /*validity*/, const FoldedJump& /*jump*/, double /*radius*/) {}
 
 }  // namespace
 
 template <class Jump>
 class TreeBuilder {
  public:
-  TreeBuilder(Tree& tree, const Orbit& orbit, const TreeSettings& settings, Monitor& monitor)
+  TreeBuilder(Tree& tree, const Orbit& orbit, const JumpSettings& settings, Monitor& monitor)
       : tree_(tree), orbit_(orbit), settings_(settings), monitor_(monitor) {}
 
   Tree::Array<Jump> build(std::int64_t length) {
-    const std::vector<std::int64_t> pivots = choose_pivots(orbit_, length);
+    const std::vector<std::int64_t> pivots = choose_pivots(orbit_, settings_.formula, length);
     tree_.nodes_ = Tree::allocate<Node>(2 * pivots.size() + 1);
     jumps_ = Tree::allocate<Jump>(2 * pivots.size() + 1);
 
     // `level` lists the nodes that have no parent yet, and `depths` the pivots between them.
     std::vector<std::int32_t> level(pivots.size() + 1);
     std::vector<HdrFloat> depths(pivots.size());
-    add_nodes(level.size(), [&](std::size_t leaf) {
+    add_nodes(level.size(), [&](std::size_t leaf, const OrbitReader& reader) {
       const std::int64_t begin = leaf == 0 ? 1 : pivots[leaf - 1] + 1;
       const std::int64_t end = leaf == pivots.size() ? length : pivots[leaf];
-      store(leaf, {.begin = begin, .end = end, .validity = {}},
-            run_of_steps<Jump>(orbit_, begin, end, settings_));
+      store(leaf, {.begin = begin, .end = end}, run_of_moves<Jump>(reader, begin, end, settings_));
       level[leaf] = static_cast<std::int32_t>(leaf);
-      if (leaf < pivots.size()) depths[leaf] = max_norm(orbit_.z[end].value());
+      if (leaf < pivots.size()) depths[leaf] = max_norm(reader.z(end));
     });
     while (level.size() > 1) merge_level(level, depths);
     return std::move(jumps_);
@@ -83,35 +96,44 @@ class TreeBuilder {
       }
       if (at < depths.size()) next_depths.push_back(depths[at]);
     }
-    add_nodes(pairs.size(),
-              [&](std::size_t pair) { join(tree_.size_ + pair, pairs[pair].first, pairs[pair].second); });
+    add_nodes(pairs.size(), [&](std::size_t pair, const OrbitReader& reader) {
+      join(tree_.size_ + pair, pairs[pair].first, pairs[pair].second, reader);
+    });
     level = std::move(next_level);
     depths = std::move(next_depths);
   }
 
-  void join(std::size_t parent, std::int32_t left, std::int32_t right) {
+  void join(std::size_t parent, std::int32_t left, std::int32_t right, const OrbitReader& reader) {
     const Node& first = tree_.nodes_[left];
     const Node& second = tree_.nodes_[right];
-    const Leap<Jump> pivot = run_of_steps<Jump>(orbit_, first.end, second.begin, settings_);
-    const Leap<Jump> head = then({jumps_[left], first.validity}, pivot, settings_.radius);
-    store(parent, {first.begin, second.end, left, right, {}},
-          then(head, {jumps_[right], second.validity}, settings_.radius));
+    const Bounded<Jump> pivot = run_of_moves<Jump>(reader, first.end, second.begin, settings_);
+    const Bounded<Jump> head = then({jumps_[left], first.validity, first.stripe}, pivot, settings_.radius);
+    store(parent, {first.begin, second.end, left, right},
+          then(head, {jumps_[right], second.validity, second.stripe}, settings_.radius));
   }
 
-  void store(std::size_t index, Node node, const Leap<Jump>& leap) {
-    node.validity = leap.validity;
+  void store(std::size_t index, Node node, const Bounded<Jump>& run) {
+    node.validity = run.validity;
+    node.stripe = run.stripe;
+    limit_bend(node.validity, run.jump, settings_.radius);
     std::construct_at(&tree_.nodes_[index], node);
-    std::construct_at(&jumps_[index], leap.jump);
+    std::construct_at(&jumps_[index], run.jump);
   }
 
   template <class Make>
   void add_nodes(std::size_t count, const Make& make) {
     constexpr std::size_t kGrain = 256;
+    std::atomic<std::size_t> done = 0;
     tbb::parallel_for(
         tbb::blocked_range<std::size_t>(0, count, kGrain),
         [&](const tbb::blocked_range<std::size_t>& range) {
           throw_if_cancelled(monitor_);
-          for (std::size_t index = range.begin(); index != range.end(); ++index) make(index);
+          const OrbitReader reader(orbit_, settings_.formula);
+          for (std::size_t index = range.begin(); index != range.end(); ++index) make(index, reader);
+          // Leaves are most of the work.
+          if (tree_.size_ == 0)
+            monitor_.progress("jumps",
+                              static_cast<double>(done += range.size()) / static_cast<double>(count));
         },
         tbb::simple_partitioner());
     tree_.size_ += count;
@@ -119,7 +141,7 @@ class TreeBuilder {
 
   Tree& tree_;
   const Orbit& orbit_;
-  const TreeSettings& settings_;
+  const JumpSettings& settings_;
   Monitor& monitor_;
   Tree::Array<Jump> jumps_;
 };
@@ -129,7 +151,7 @@ Tree::Tree(std::int64_t length) : size_(1), nodes_(allocate<Node>(1)) {
                     Node{.begin = std::min<std::int64_t>(1, length), .end = length, .validity = {0, 1, 0}});
 }
 
-Tree::Tree(const Orbit& orbit, std::int64_t length, const TreeSettings& settings, Monitor& monitor) {
+Tree::Tree(const Orbit& orbit, std::int64_t length, const JumpSettings& settings, Monitor& monitor) {
   if (length <= 1) {
     *this = Tree(length);
   } else if (settings.formula.family() == Family::kFolded) {

@@ -3,21 +3,12 @@
 #include <cstdint>
 #include <memory>
 
-#include "bla/jump.h"
+#include "bla/run.h"
 #include "fathom/monitor.h"
-#include "orbit/reference.h"
 
 namespace fathom {
 
-/// What the jumps along an orbit depend on, besides the orbit.
-struct TreeSettings {
-  Formula formula{{Step{}}};
-  Linear source;         ///< From u to what it adds in each step. Zero for a Julia set.
-  double radius = 0;     ///< The largest |u|.
-  double bailout = 256;  ///< No jump passes a point beyond this.
-};
-
-/// The steps from Z_begin up to Z_end. Those of an inner node are its left child's, then a single step
+/// The moves from index `begin` up to `end`. Those of an inner node are its left child's, then a single move
 /// called its pivot, then its right child's.
 struct Node {
   static constexpr std::int32_t kNone = -1;
@@ -26,7 +17,8 @@ struct Node {
   std::int64_t end = 0;
   std::int32_t left = kNone;
   std::int32_t right = kNone;
-  Validity validity;
+  Validity validity = {};
+  StripeRun stripe = {};
 
   bool is_leaf() const { return left == kNone; }
   std::int64_t length() const { return end - begin; }
@@ -37,9 +29,9 @@ struct Node {
 /// next in one jump, and takes the step at a dip exactly.
 class Tree {
  public:
-  /// A tree with no jumps: every step of the first `length` is taken.
+  /// A tree with no jumps: every move of the first `length` is taken.
   explicit Tree(std::int64_t length);
-  Tree(const Orbit& orbit, std::int64_t length, const TreeSettings& settings, Monitor& monitor);
+  Tree(const Orbit& orbit, std::int64_t length, const JumpSettings& settings, Monitor& monitor);
 
   const Node& root() const { return nodes_[size_ - 1]; }
   const Node& left(const Node& node) const { return nodes_[node.left]; }

@@ -10,9 +10,11 @@
 
 #include "base/cancel.h"
 #include "base/checksum.h"
-#include "cache/orbit_file.h"
+#include "cache/archive_file.h"
+#include "cache/checkpoint_files.h"
 #include "fathom/location_io.h"
 #include "io/descriptor.h"
+#include "render/reference.h"
 
 namespace fathom {
 namespace {
@@ -50,9 +52,22 @@ std::string key_of(Location location, Projection projection) {
   return fmt::format("{}\n{}", static_cast<int>(projection), to_json(location));
 }
 
-std::shared_ptr<const Reference> load(const fs::path& path, const std::string& key, Monitor& monitor) {
+void transfer(Archive& archive, Reference& reference, std::uint64_t version) {
+  reference.orbits.resize(archive.count(reference.orbits.size(), sizeof(std::uint64_t)));
+  for (Orbit& orbit : reference.orbits) orbit.transfer(archive, version);
+}
+
+fs::path stem_of(const fs::path& folder, const std::string& key, std::uint64_t version) {
+  return folder / fmt::format("{}.v{}", digest(key), version);
+}
+
+/// Null if the file is not sound.
+std::shared_ptr<const Reference> load(const fs::path& path, const ArchiveLabel& label, Monitor& monitor) {
   try {
-    auto reference = std::make_shared<const Reference>(read_orbit_file(key, InputFile(path), monitor));
+    auto reference = std::make_shared<Reference>();
+    read_archive(
+        InputFile(path), label, [&](Archive& archive) { transfer(archive, *reference, label.version); },
+        monitor);
     monitor.note(fmt::format("the reference orbit comes from {}", path.string()));
     return reference;
   } catch (const InputError& error) {
@@ -72,18 +87,24 @@ std::shared_ptr<const Reference> cached_reference(const std::optional<fs::path>&
   if (error) throw InputError(fmt::format("cannot use {} as a cache: {}", folder->string(), error.message()));
 
   const std::string key = key_of(location, projection);
-  const fs::path path = *folder / fmt::format("{}.v{}.orbit", digest(key), kOrbitFileVersion);
+  const fs::path stem = stem_of(*folder, key, kOrbitVersion);
+  const fs::path path = stem.string() + ".orbit";
   Turn turn(path.string() + ".fathom-tmp", monitor);
-  if (fs::is_regular_file(path, error)) {
+  for (std::uint64_t version = kOrbitVersion; version > 0; --version) {
+    const fs::path stored = stem_of(*folder, key, version).string() + ".orbit";
+    if (!fs::is_regular_file(stored, error)) continue;
     turn.end();
-    if (auto reference = load(path, key, monitor)) return reference;
+    if (auto reference = load(stored, {version, key}, monitor)) return reference;
   }
 
   OutputFile file(path, monitor);
-  auto reference = compute_reference(location, projection, monitor);
+  CheckpointFiles checkpoints(stem, key, monitor);
+  auto reference = compute_reference(location, projection, monitor, {.checkpoints = &checkpoints});
   try {
-    write_orbit_file(key, *reference, file, monitor);
-    file.commit();
+    write_archive(
+        file, {kOrbitVersion, key}, [&](Archive& archive) { transfer(archive, *reference, kOrbitVersion); },
+        monitor);
+    checkpoints.remove_all();
   } catch (const Error& failure) {
     throw_if_cancelled(monitor);
     monitor.warn(fmt::format("{}; the orbit is not kept", failure.what()));

@@ -35,8 +35,6 @@ class Batch {
 
  private:
   void move_marked(const Marks& marks, Batch& other, int fields);
-  template <class FieldCount>
-  void move_fields(const Marks& marks, Batch& other, FieldCount fields);
 
   struct alignas(64) Storage {
     std::array<double, kMaxFields * kStride> values;
@@ -64,12 +62,47 @@ class Workspace {
     Batch& batch_;
   };
 
+  /// Several.
+  class Leases {
+   public:
+    Leases(Workspace& workspace, std::size_t size)
+        : workspace_(workspace), first_(workspace.used_), size_(size) {
+      while (workspace.used_ < first_ + size) workspace.push();
+    }
+    ~Leases() { workspace_.used_ = first_; }
+    Leases(const Leases&) = delete;
+    Leases& operator=(const Leases&) = delete;
+
+    std::size_t size() const { return size_; }
+    Batch& operator[](std::size_t which) const { return *workspace_.batches_[first_ + which]; }
+    std::size_t pixels() const {
+      std::size_t sum = 0;
+      for (std::size_t which = 0; which < size_; ++which) sum += (*this)[which].size();
+      return sum;
+    }
+    std::size_t fullest() const {
+      std::size_t best = 0;
+      for (std::size_t which = 1; which < size_; ++which)
+        best = (*this)[which].size() > (*this)[best].size() ? which : best;
+      return best;
+    }
+
+   private:
+    Workspace& workspace_;
+    std::size_t first_;
+    std::size_t size_;
+  };
+
+  /// Batch::give, with a spare from here.
+  void give(Batch& from, Batch::Marks& marks, std::size_t marked, Batch& to, int fields);
+
  private:
   Batch& push() {
-    if (used_ == batches_.size()) batches_.push_back(std::make_unique<Batch>());
+    if (used_ == batches_.size()) grow();
     batches_[used_]->resize(0);
     return *batches_[used_++];
   }
+  void grow();
 
   std::vector<std::unique_ptr<Batch>> batches_;
   std::size_t used_ = 0;

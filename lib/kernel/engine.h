@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <limits>
 #include <memory>
 #include <span>
 
@@ -26,11 +27,15 @@ struct Work {
 /// What may change between two passes over a view.
 struct Accuracy {
   std::int64_t limit = 0;  ///< Of iterations.
-  /// The tolerance of jumps.
+  /// The tolerance of jumps. At 0 there are none.
   double epsilon = 0;
   /// Whether anything but perturbation and jumps may be used. The pass that checks the others has none.
   bool shortcuts = true;
+  /// A call that has cost more moves than this may throw OverBudget.
+  std::int64_t budget = std::numeric_limits<std::int64_t>::max();
 };
+
+struct OverBudget {};
 
 /// A kernel set up for one view at one accuracy.
 class Sampler {
@@ -50,6 +55,7 @@ struct EngineTraits {
   std::int64_t orbit_length = 0;
   std::int64_t highest_limit = 0;  ///< That the reference can serve.
   std::int64_t least_count = 0;    ///< A rough number of steps for which all pixels stay together.
+  bool leaps = false;              ///< Whether some steps can only be jumped over.
 };
 
 /// A view with its reference and its jumps.

@@ -9,20 +9,35 @@
 #include <cmath>
 #include <numbers>
 
-#include "kernel/far.h"
-#include "kernel/stage-inl.h"
-#include "kernel/step-inl.h"
-// After the headers that choose the targets.
-#include <hwy/contrib/math/math-inl.h>
+#include "kernel/overshoot.h"
+#include "kernel/sorting-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace fathom::HWY_NAMESPACE {
+
+/// ln x for a normal x, right to 1e-9, by the series of atanh.
+HWY_INLINE Vec log_for_float(Vec x) {
+  const WideReal parts = normalised(WideReal{x * splat(std::numbers::sqrt2), splat(0)});
+  const Vec s = (parts.mantissa - splat(std::numbers::sqrt2)) / (parts.mantissa + splat(std::numbers::sqrt2));
+  Vec sum = splat(2.0 / 9);
+  FATHOM_UNROLL for (int k = 7; k > 0; k -= 2) sum = hn::MulAdd(sum, s * s, splat(2.0 / k));
+  return hn::MulAdd(parts.exponent, splat(std::numbers::ln2), sum * s);
+}
+
+/// atan(y / x) for 0 <= y <= x, right to 1e-7, by its series about 0 or 1.
+HWY_INLINE Vec atan_for_float(Vec y, Vec x) {
+  const Mask upper = y > x * splat(std::numbers::sqrt2 - 1);
+  const Vec t = choose(upper, y - x, y) / choose(upper, y + x, x);
+  Vec sum = splat(1.0 / 13);
+  FATHOM_UNROLL for (int k = 11; k > 0; k -= 2) sum = hn::NegMulAdd(sum, t * t, splat(1.0 / k));
+  return hn::MulAdd(sum, t, hn::IfThenElseZero(upper, splat(std::numbers::pi / 4)));
+}
 
 /// arg z in turns, in [0, 1].
 HWY_INLINE Vec turns(Narrow z) {
   const Vec x = hn::Abs(z.re);
   const Vec y = hn::Abs(z.im);
-  Vec angle = hn::Atan(kTag, hn::Min(x, y) / hn::Max(x, y)) * splat(std::numbers::inv_pi / 2);
+  Vec angle = atan_for_float(hn::Min(x, y), hn::Max(x, y)) * splat(std::numbers::inv_pi / 2);
   angle = choose(x < y, splat(0.25) - angle, angle);
   angle = choose(z.re < splat(0), splat(0.5) - angle, angle);
   return choose(z.im < splat(0), splat(1) - angle, angle);
@@ -45,18 +60,18 @@ HWY_INLINE Narrow distance_vector(Narrow z, Vec log_z, Narrow along_x, Narrow al
 /// Takes the pixels that are past the bailout on to the escape radius, one by one, with exponents. It
 /// leaves z and the derivative scaled alike, by the offset's exponent.
 template <Family kFamily>
-void overshoot(const Job& job, std::span<const Site> sites, Batch& batch) {
-  using Pixels = Slot<kFamily, Narrow, false>;
-  const Scene& scene = job.scene;
+void overshoot(const Tile& tile, Batch& batch) {
+  using Pixels = Lanes<kFamily, Narrow, false>;
+  const Scene& scene = tile.scene;
   for (std::size_t pixel = 0; pixel < batch.size(); ++pixel) {
     const auto field = [&](int which) -> double& { return batch.at(pixel)[which * Batch::kStride]; };
     const auto get = [&](int which) { return HdrComplex(Complex{field(which), field(which + 1)}); };
     constexpr int kLastColumn = Pixels::kDerivative + 2 * (Pixels::kColumns - 1);
-    FarPoint point{get(Pixels::kOffset),
-                   {get(Pixels::kDerivative), get(kLastColumn)},
-                   static_cast<std::int64_t>(field(Pixels::kCount))};
+    HugePoint point{get(Pixels::kOffset),
+                    {get(Pixels::kDerivative), get(kLastColumn)},
+                    static_cast<std::int64_t>(field(Pixels::kCount))};
     if (abs(point.z) > scene.bailout)
-      run_to_escape(scene, job.effort.limit, sites[static_cast<std::size_t>(field(Pixels::kSite))].u, point);
+      run_to_escape(scene, tile.accuracy.limit, tile.pixels[number_of(field(Pixels::kLabel))].u, point);
     const auto put = [&](int which, const HdrComplex& value) {
       const Complex scaled =
           to_complex({value.mantissa, value.exponent - std::max<std::int64_t>(0, point.z.exponent)});
@@ -80,61 +95,64 @@ HWY_INLINE Vec inverse_log_power(const Formula& formula, Vec count, const std::v
   return result;
 }
 
-/// `batch` holds every site, finished. Those that are inside have Samples::kInside as their count.
+/// `batch` holds every pixel, finished. Those that are inside have Samples::kInside as their count.
 template <Family kFamily>
-void write_samples(Job& job, std::span<const Site> sites, Batch& batch, Samples& out) {
-  using Pixels = Slot<kFamily, Narrow, false>;
-  const Scene& scene = job.scene;
+void write_samples(Tile& tile, Batch& batch, Samples& out) {
+  using Pixels = Lanes<kFamily, Narrow, false>;
+  const Scene& scene = tile.scene;
   const bool scaled = scene.bailout < scene.escape_radius;
-  if (scaled) overshoot<kFamily>(job, sites, batch);
+  if (scaled) overshoot<kFamily>(tile, batch);
   std::vector<double> by_phase(scene.formula.phases());
   for (int k = 0; k < scene.formula.phases(); ++k) by_phase[k] = 1 / std::log(scene.formula.step(k).power);
   const Vec inverse_log_radius = splat(1 / std::log(scene.escape_radius));
+  const Vec limit = splat(static_cast<double>(tile.accuracy.limit));
   const Narrow u_along_x = broadcast<Narrow>(scene.to_u.x);
   const Narrow u_along_y = broadcast<Narrow>(scene.to_u.y);
 
   // The results take the places of fields that have served.
   enum { kFraction = Pixels::kU, kAngle, kDistanceX = Pixels::kOffset, kDistanceY };
-  for_each_slot<Pixels>(batch, [&](Pixels pixels) FATHOM_LAMBDA {
+  for_each_vector<Pixels>(batch, [&](Pixels pixels) FATHOM_LAMBDA {
     const Narrow z = pixels.offset();
     const auto r = pixels.derivative();
     const Vec exponent = scaled ? pixels.get(Pixels::kOffsetExponent) : splat(0);
     const Mask escaped =
         both(norm(z) * exp2_clamped(exponent + exponent) > splat(scene.escape_radius * scene.escape_radius),
-             pixels.count() <= splat(static_cast<double>(job.effort.limit)));
-    const Vec log_z = hn::MulAdd(exponent, splat(std::numbers::ln2), hn::Log(kTag, norm(z)) * splat(0.5));
-    const Vec excess = hn::Log(kTag, log_z * inverse_log_radius) *
+             pixels.count() <= limit);
+    const Vec log_z = hn::MulAdd(exponent, splat(std::numbers::ln2), log_for_float(norm(z)) * splat(0.5));
+    const Vec excess = log_for_float(log_z * inverse_log_radius) *
                        inverse_log_power(scene.formula, pixels.count(), by_phase);
     const Vec fraction = hn::Min(hn::Max(splat(1) - excess, splat(0)), splat(1));
     const Narrow distance = Pixels::kColumns == 1
                                 ? distance_vector(z, log_z, r[0] * u_along_x, r[0] * u_along_y)
                                 : distance_vector(z, log_z, r.front(), r.back());
     const Vec angle = turns(z);
-    const Vec mark = choose(pixels.count() < splat(0), splat(Samples::kInside), splat(Samples::kUndecided));
+    const Vec unsettled = choose(pixels.count() < limit, splat(kLost), splat(Samples::kUndecided));
+    const Vec mark = choose(pixels.count() < splat(0), splat(Samples::kInside), unsettled);
     pixels.set(Pixels::kCount, choose(escaped, pixels.count(), mark));
     pixels.set(kFraction, hn::IfThenElseZero(escaped, fraction));
     // Just below 1 would round up to it as a float.
     pixels.set(kAngle, hn::IfThenElseZero(both(escaped, angle < splat(1 - 0x1p-24)), angle));
     pixels.set(kDistanceX, hn::IfThenElseZero(escaped, distance.re));
     pixels.set(kDistanceY, hn::IfThenElseZero(escaped, distance.im));
-    if (scene.extras.stripe) {
-      const Vec last = add_stripe(pixels.stripe(), z);
+    if (scene.stripes) {
+      const Vec last = add_stripe(pixels.get(Pixels::kStripe), z);
       pixels.set(Pixels::kStripe,
-                 hn::IfThenElseZero(escaped, hn::MulAdd(last - pixels.stripe(), fraction, pixels.stripe())));
+                 hn::IfThenElseZero(escaped, hn::MulAdd(last - pixels.get(Pixels::kStripe), fraction,
+                                                        pixels.get(Pixels::kStripe))));
     }
   });
 
   // The output is not in the cache, so it is written in order.
   std::array<std::uint16_t, Batch::kCapacity> places;
   for (std::size_t pixel = 0; pixel < batch.size(); ++pixel) {
-    places[static_cast<int>(batch.at(pixel)[Pixels::kSite * Batch::kStride])] =
+    places[static_cast<int>(batch.at(pixel)[Pixels::kLabel * Batch::kStride])] =
         static_cast<std::uint16_t>(pixel);
   }
   std::int64_t undecided = 0;
   const std::uint16_t* place = places.data();
-  for (const Site& site : sites) {
+  for (const Pixel& pixel : tile.pixels) {
     const auto field = [at = batch.at(*place++)](int which) { return at[which * Batch::kStride]; };
-    const std::size_t index = site.index;
+    const std::size_t index = pixel.index;
     const auto count = static_cast<std::int64_t>(field(Pixels::kCount));
     undecided += count == Samples::kUndecided ? 1 : 0;
     out.count[index] = count;
@@ -142,9 +160,9 @@ void write_samples(Job& job, std::span<const Site> sites, Batch& batch, Samples&
     out.angle[index] = static_cast<float>(field(kAngle));
     out.de_x[index] = static_cast<float>(field(kDistanceX));
     out.de_y[index] = static_cast<float>(field(kDistanceY));
-    if (scene.extras.stripe) out.stripe[index] = static_cast<float>(field(Pixels::kStripe));
+    if (scene.stripes) out.stripe[index] = static_cast<float>(field(Pixels::kStripe));
   }
-  job.work.undecided += undecided;
+  tile.work.undecided += undecided;
 }
 
 }  // namespace fathom::HWY_NAMESPACE

@@ -7,7 +7,7 @@
 #endif
 
 #include "bla/tree.h"
-#include "kernel/pixel-inl.h"
+#include "kernel/lanes-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace fathom::HWY_NAMESPACE {
@@ -16,31 +16,6 @@ template <class Pixels>
 class ConformalJumper {
  public:
   ConformalJumper(const Tree& tree, const Node& node) : ConformalJumper(tree.conformal_jump(node)) {}
-
-  /// Returns the squared gain.
-  HWY_INLINE auto operator()(Pixels pixels) const {
-    const C d = pixels.offset();
-    const C r = pixels.derivative()[0];
-    const C bent = q_ * d;
-    if constexpr (Pixels::kNear) {
-      const Narrow u = pixels.u();
-      const C along_u = mul_add(s_, u, b_);
-      const C along_d = plus_bend(bent, mul_add(p_, u, a_));
-      const C slope = plus_bend(bent, along_d);
-      pixels.set_derivative({mul_add(slope, r, mul_add(p_, d, mul_add(s_, u, along_u)))});
-      pixels.set_offset(mul_add(along_d, d, along_u * u));
-      return norm(slope);
-    } else {
-      const C along_d = plus_bend(bent, a_);
-      const C slope = plus_bend(bent, along_d);
-      pixels.set_derivative({slope * r});
-      pixels.set_offset(along_d * d);
-      return norm(slope);
-    }
-  }
-
- private:
-  using C = typename Pixels::Number;
 
   explicit ConformalJumper(const ConformalJump& jump)
       : a_(broadcast<C>(jump.a)),
@@ -53,6 +28,31 @@ class ConformalJumper {
     q_ = broadcast<C>(q);
     rest_of_q_ = splat(exp2i(set_aside));
   }
+
+  /// Returns the squared gain.
+  HWY_INLINE auto operator()(Pixels pixels, typename Pixels::State& state) const {
+    const C d = state.d;
+    const C r = state.r[0];
+    const C bent = q_ * d;
+    if constexpr (Pixels::kNear) {
+      const Narrow u = pixels.u();
+      const C along_u = mul_add(s_, u, b_);
+      const C along_d = plus_bend(bent, mul_add(p_, u, a_));
+      const C slope = plus_bend(bent, along_d);
+      state.r[0] = mul_add(slope, r, mul_add(p_, d, mul_add(s_, u, along_u)));
+      state.d = mul_add(along_d, d, along_u * u);
+      return norm(slope);
+    } else {
+      const C along_d = plus_bend(bent, a_);
+      const C slope = plus_bend(bent, along_d);
+      state.r[0] = slope * r;
+      state.d = along_d * d;
+      return norm(slope);
+    }
+  }
+
+ private:
+  using C = typename Pixels::Number;
 
   // q is about a^2, and would overflow a double long before the rest, so it comes in two factors.
   HWY_INLINE C plus_bend(C bent, C sum) const {
@@ -68,16 +68,16 @@ class FoldedJumper {
  public:
   FoldedJumper(const Tree& tree, const Node& node) : FoldedJumper(tree.folded_jump(node)) {}
 
-  HWY_INLINE auto operator()(Pixels pixels) const {
-    C d = apply_matrix(ax_, ay_, pixels.offset());
-    auto r = pixels.derivative();
+  HWY_INLINE auto operator()(Pixels pixels, typename Pixels::State& state) const {
+    C d = apply_matrix(ax_, ay_, state.d);
+    auto r = state.r;
     r = {apply_matrix(ax_, ay_, r[0]), apply_matrix(ax_, ay_, r[1])};
     if constexpr (Pixels::kNear) {
       d = d + apply_matrix(bx_, by_, pixels.u());
       r = {r[0] + bx_, r[1] + by_};
     }
-    pixels.set_offset(d);
-    pixels.set_derivative(r);
+    state.d = d;
+    state.r = r;
     return norm(ax_);
   }
 

@@ -1,84 +1,103 @@
 #include "kernel/scene.h"
 
+#include <fmt/core.h>
+#include <tbb/parallel_invoke.h>
+
 #include <algorithm>
 #include <cmath>
+#include <new>
+#include <optional>
 
-#include "formula/contraction.h"
-#include "kernel/stripe.h"
+#include "base/cancel.h"
 #include "number/decimal.h"
 #include "orbit/compute.h"
 
 namespace fathom {
 namespace {
 
-std::vector<float> stripe_averages(const Orbit& orbit, std::int64_t length) {
-  std::vector<float> averages(length + 1);
-  double average = 0;
-  for (std::int64_t index = 0; index < length; ++index) {
-    const Complex z = orbit.z[index].value().mantissa;
-    const double sine = norm(z) > 0 ? power(z, 4).im / power(norm(z), 2) : 0;
-    average = kStripeDecay * average + (1 - kStripeDecay) * (1 + sine) / 2;
-    averages[index + 1] = static_cast<float>(average);
-  }
-  return averages;
-}
-
-/// The largest z^power from which some jump at the start of a course saves more time than it takes.
-HdrFloat shortest_useful_radius(const Course& course, double epsilon) {
-  constexpr std::int64_t kUsefulLength = 24;
-  HdrFloat radius;
-  for (const Node* node = &course.tree.root(); node->length() >= kUsefulLength;
-       node = &course.tree.left(*node)) {
-    radius = node->validity.radius(epsilon);
-    if (node->is_leaf()) break;
-  }
-  return radius;
-}
-
-/// Raises the scene's accrual and dwell to those of a critical orbit.
-void weigh_errors(Scene& scene, const Orbit& orbit, std::int64_t length) {
-  HdrFloat gain = 1;  // |dZ_n/dZ_1|^2
+/// How a critical orbit stretches an offset from its first point.
+struct Stretch {
+  HdrFloat gain = 1;  ///< |dZ_n/dZ_1|^2 at its end.
   HdrFloat least = 1;
   HdrFloat accrual = 1;
-  for (std::int64_t index = 1; index < length; ++index) {
-    gain = gain * norm(power_slope(orbit.z[index].value(), scene.formula.step(orbit.phase + index).power));
-    if (gain.exponent > 32) continue;
+  std::vector<std::int64_t> closest_returns;
+
+  void add(HdrFloat step_gain) {
+    gain = gain * step_gain;
+    if (gain.exponent > 32 || gain.mantissa == 0) return;
     least = std::min(least, gain);
     accrual = accrual + 1 / sqrt(gain);
   }
-  // A hybrid's pixels may pass nearer to a critical point than its reference does.
-  const HdrFloat room(1, scene.formula.phases() > 1 ? 12 * scene.formula.max_power() : 0);
-  scene.accrual = std::max(scene.accrual, accrual * room);
-  scene.dwell = std::max(scene.dwell, to_double(accrual * sqrt(least)));
+};
+
+Stretch stretch_of(const Scene& scene, const Orbit& orbit, std::int64_t length, Monitor& monitor) {
+  const OrbitReader reader(orbit, scene.formula);
+  Stretch stretch;
+  HdrFloat nearest = 4;
+  for (std::int64_t index = 1, leap = orbit.next_leap(1); index <= length; ++index) {
+    if (index % (1 << 20) == 0) throw_if_cancelled(monitor);
+    const int exponent = reader.step(index).power;
+    const double rounded = norm(reader.rounded(index));
+    const HdrFloat size = rounded > 1e-300 && rounded < 1e300 ? HdrFloat(rounded) : norm(reader.z(index));
+    // A slow approach to 0 is listed only now and then.
+    constexpr std::size_t kManyReturns = 1024;
+    if (size < nearest) {
+      std::vector<std::int64_t>& returns = stretch.closest_returns;
+      if (returns.size() > kManyReturns && index - returns[returns.size() - 2] < index / 64)
+        returns.pop_back();
+      returns.push_back(index);
+      nearest = size;
+    }
+    if (index == length) break;
+    stretch.add((exponent == 2 ? size : power(size, exponent - 1)) * (exponent * exponent));
+    if (index < leap) continue;
+    stretch.add(
+        norm(scene.leap_charts[orbit.leap_at(index)].jump_from(power(reader.z(index), exponent)).jump.a));
+    leap = orbit.next_leap(index + 1);
+  }
+  return stretch;
 }
 
-HdrFloat root(HdrFloat value, int exponent) {
-  return value.mantissa == 0 ? value : hdr_exp2(log2(value) / exponent);
+/// Near a critical point of power p, a share s^(2 / (p - 1)) of the plane is contracted by s.
+double revival_by(const Scene& scene, const Orbit& orbit, HdrFloat gain) {
+  if (scene.is_unicritical() || orbit.ending != Ending::kEscaped) return 0;
+  // From the derivative at which doubles lose an orbit to that of a pixel that is resolved.
+  constexpr double kContractionBits = 24;
+  const OrbitReader reader(orbit, scene.formula);
+  const double last = norm(reader.rounded(orbit.length()));
+  const double bits = kContractionBits + log2(gain / last) / 2;
+  return std::exp2(-2 * std::max(0.0, bits) / (reader.step(0).power - 1));
 }
 
-HdrFloat contraction_for(const Scene& scene, double limit) {
-  if (!scene.julia && scene.formula.phases() == 1) return critical_contraction(limit, scene.spacing);
-  // Each attracting cycle of a Julia set attracts a critical orbit.
-  const bool has_interior = !scene.julia || std::ranges::any_of(scene.courses, [](const Course& course) {
-    return course.orbit->ending == Ending::kAttracted;
-  });
-  return has_interior ? any_contraction(limit, scene.spacing, scene.formula) : HdrFloat();
+void add_orbit(Scene& scene, const Orbit& orbit, std::int64_t length, Monitor& monitor) {
+  std::optional<Tree> tree;
+  Stretch stretch;
+  tbb::parallel_invoke(
+      [&] { scene.bla ? tree.emplace(orbit, length, scene, monitor) : tree.emplace(length); },
+      [&] { stretch = orbit.critical ? stretch_of(scene, orbit, length, monitor) : Stretch(); });
+  scene.orbits.push_back({&orbit, length, std::move(*tree), std::move(stretch.closest_returns)});
+  scene.accrual = std::max(scene.accrual, stretch.accrual);
+  scene.dwell = std::max(scene.dwell, to_double(stretch.accrual * sqrt(stretch.least)));
+  if (orbit.critical && length == orbit.length()) {
+    scene.revival = std::max(scene.revival, revival_by(scene, orbit, stretch.gain));
+  }
 }
 
 }  // namespace
 
-Scene::Scene(const Location& location, const View& view, const Reference& reference, bool jumps,
+Scene::Scene(const Location& location, const View& view, std::span<const Orbit> reference, bool jumps,
              Extras wanted, Monitor& monitor)
-    : formula(location.formula),
-      julia(location.julia.has_value()),
+    : julia(location.julia.has_value()),
       bla(jumps),
       extras(wanted),
+      exact_c(location.julia.value_or(location.center)),
+      c{to_double(parse_hdr(exact_c.re)), to_double(parse_hdr(exact_c.im))},
       spacing(view.spacing),
-      escape_radius(location.escape_radius),
-      bailout(std::min(location.escape_radius, std::exp2(400.0 / formula.max_power()))) {
-  const Coordinates& parameter = location.julia ? *location.julia : location.center;
-  c = {to_double(parse_hdr(parameter.re)), to_double(parse_hdr(parameter.im))};
-  if (julia || formula.phases() > 1) caution = std::min(30, 10 * (formula.max_power() - 2));
+      escape_radius(location.escape_radius) {
+  formula = Formula(location.formula);
+  bailout = std::min(escape_radius, std::exp2(400.0 / formula.max_power()));
+  stripes = extras.stripe;
+  charts = &leap_charts;
   const Linear identity = Linear::times(Complex{1, 0});
   const bool folded = formula.family() == Family::kFolded;
   to_u = folded ? identity : view.shape;
@@ -86,44 +105,21 @@ Scene::Scene(const Location& location, const View& view, const Reference& refere
   source = julia ? Linear{} : to_plane;
   radius = view.radius * to_double(abs(to_u));
 
-  for (const Orbit& orbit : reference.orbits) {
+  for (const Orbit& orbit : reference) {
     const std::int64_t length = needed_length(orbit, location, view);
-    if (orbit.critical) weigh_errors(*this, orbit, length);
-    courses.push_back({&orbit, length,
-                       bla ? Tree(orbit, length, {formula, source, radius, bailout}, monitor) : Tree(length),
-                       extras.stripe && bla ? stripe_averages(orbit, length) : std::vector<float>()});
-  }
-}
-
-Thresholds::Thresholds(const Scene& scene, const Effort& effort)
-    : contraction(contraction_for(scene, static_cast<double>(effort.limit))) {
-  // The squared gain of a period is about 1 / spacing for z^2, and nearly its square for high powers.
-  wide = scene.julia || scene.spacing < HdrFloat(1, scene.formula.max_power() == 2 ? -900 : -450);
-
-  // An error in a step moves a pixel by that error over the derivative after it.
-  constexpr double kMargin = 0x1p23;
-  constexpr double kRoundingError = 0x1p-53;
-  const HdrFloat source = abs(scene.source) * scene.radius;
-  const HdrFloat negligible = std::max(source * kMargin, HdrFloat(1, -850)) * scene.accrual;
-  has_far_stage = wide || negligible < kRoundingError * kMargin;
-  // A pixel of a Julia set returns to the near stage to be proven inside.
-  far_floor =
-      std::max(std::min(negligible, HdrFloat(kRoundingError * kMargin)), sqrt(contraction) * scene.spacing);
-
-  // The margin covers this many steps' worth of rounding errors.
-  constexpr double kCoveredDwell = 256;
-  const double care = std::clamp(std::max(exp2i(scene.caution), scene.dwell / kCoveredDwell), 1.0, 0x1p20);
-  const double least_derivative = kRoundingError * kMargin * care;
-  // Each step adds the spacing to the derivative.
-  direct_derivative = !scene.julia && scene.spacing > least_derivative ? 0 : least_derivative;
-  // Direct iteration looks for escapes only now and then, so an orbit must not be able to come back.
-  if (!scene.bla || (scene.julia && abs(scene.c) > scene.bailout)) {
-    direct_floor = HdrFloat(1, 1000);
-    return;
-  }
-  for (int phase = 0; phase < scene.formula.phases(); ++phase) {
-    const HdrFloat radius = shortest_useful_radius(scene.courses[phase], effort.epsilon);
-    direct_floor = std::max(direct_floor, root(radius, scene.formula.step(phase).power));
+    std::vector<std::int64_t> periods;
+    for (const LeapRun& run : orbit.leaps) {
+      if (run.index < length) periods.push_back(run.period);
+    }
+    leap_charts.add(reference.front(), std::move(periods), *this, monitor);
+    try {
+      add_orbit(*this, orbit, length, monitor);
+    } catch (const std::bad_alloc&) {
+      throw Error(
+          fmt::format("out of memory for the jumps along a reference orbit of {} steps; lower --iterations "
+                      "below that, or use --no-bla",
+                      orbit.count_at(length)));
+    }
   }
 }
 

@@ -1,16 +1,19 @@
 #include "kernel/series.h"
 
+#include <optional>
+
 #include "base/cancel.h"
+#include "base/tuning.h"
 
 namespace fathom {
 namespace {
 
-constexpr int kOrder = Polynomial::kOrder;
+using Terms = Series::Terms;
+constexpr int kOrder = Terms::kOrder;
 
-/// Whether the terms that were cut off move no pixel by a measurable part of its width, and the
-/// derivative is nowhere near zero.
-bool is_faithful(const Polynomial& offset, double radius, int caution) {
-  const double displacement = 2e-5 * exp2i(-caution);
+/// Whether the terms that were cut off move no pixel by more than that, and the derivative is nowhere near
+/// zero.
+bool is_faithful(const Terms& offset, double radius, double displacement) {
   const double slope = max_norm(offset.terms[1]);
   // A symmetry can cancel the last term, so the one before it counts too.
   const double tail = max_norm(offset.terms[kOrder]) + max_norm(offset.terms[kOrder - 1]) / 16;
@@ -19,13 +22,9 @@ bool is_faithful(const Polynomial& offset, double radius, int caution) {
   return tail * radius < displacement * slope && bend < 0.6 * slope;
 }
 
-Polynomial narrowed(const Series& series, const Disc& disc) {
+Terms narrowed(const Series& series, const Disc& disc) {
   const double scale = 1 / series.disc.radius;
-  const Complex shift = (disc.centre - series.disc.centre) * scale;
-  Polynomial offset = series.offset;
-  for (int low = 0; low < kOrder; ++low) {
-    for (int k = kOrder - 1; k >= low; --k) offset.terms[k] = offset.terms[k] + offset.terms[k + 1] * shift;
-  }
+  Terms offset = series.offset.shifted((disc.centre - series.disc.centre) * scale);
   double factor = 1;
   for (Complex& term : offset.terms) {
     term = term * factor;
@@ -34,57 +33,74 @@ Polynomial narrowed(const Series& series, const Disc& disc) {
   return offset;
 }
 
+Terms jumped(const Terms& offset, const Terms& u, const ConformalJump& jump) {
+  return offset * (offset * jump.q + u * jump.p + Terms::line(jump.a)) +
+         (u * jump.s + Terms::line(jump.b)) * u;
+}
+
 }  // namespace
 
 Series first_series(const Scene& scene) {
   return {.disc = {{}, scene.radius},
-          .offset = Polynomial::line({}, scene.to_plane.x * scene.radius),
-          .course = &scene.first_course(),
+          .offset = Terms::line({}, scene.to_plane.x * scene.radius),
+          .orbit = &scene.first_orbit(),
           .index = scene.first_index()};
 }
 
-Series extend_series(const Series& series, const Disc& disc, const Scene& scene, const Effort& effort,
+Series extend_series(const Series& series, const Disc& disc, const Scene& scene, const Accuracy& accuracy,
                      const Thresholds& thresholds, Monitor& monitor) {
   Series now = series;
   now.disc = disc;
   now.offset = narrowed(series, disc);
-  const Polynomial u = Polynomial::line(disc.centre, Complex{disc.radius, 0});
-  const Polynomial source = u * scene.source.x;
+  const Terms u = Terms::line(disc.centre, Complex{disc.radius, 0});
+  const Terms source = u * scene.source.x;
   // These errors are shared by all pixels, and come while they are still close together.
-  const double epsilon = effort.epsilon / 8;
+  const double epsilon = accuracy.epsilon / 8;
+  const double displacement = tuning::kSeriesDisplacement * tuning::kMargin / thresholds.margin;
+  std::optional<OrbitReader> reader;
 
-  for (; now.count + now.index < effort.limit && !(now.gain < thresholds.contraction); ++now.moves) {
-    if (now.moves % 1024 == 0) throw_if_cancelled(monitor);
-    const Course& course = *now.course;
+  for (std::int64_t moves = 0; moves < tuning::kMostSeriesMoves; ++moves, ++now.moves) {
+    const BlaOrbit& bla = *now.orbit;
+    const std::int64_t count = now.count + bla.orbit->count_at(now.index);
+    if (count >= accuracy.limit || now.gain < thresholds.contraction.threshold) break;
+    if (moves % 1024 == 0) throw_if_cancelled(monitor);
+    if (!reader || &reader->orbit() != bla.orbit) reader.emplace(*bla.orbit, scene.formula);
     const HdrFloat size = now.offset.bound();
-    Polynomial next;
+    Terms next;
     HdrComplex slope;
     std::int64_t end = now.index + 1;
-    if (const Node* node = course.tree.longest_jump(now.index, course.length, size, epsilon)) {
-      const ConformalJump& jump = course.tree.conformal_jump(*node);
-      const Polynomial along_d = now.offset * jump.q + u * jump.p + Polynomial::line(jump.a);
-      next = now.offset * along_d + (u * jump.s + Polynomial::line(jump.b)) * u;
-      slope = jump.a;
+    if (const Node* node = bla.tree.longest_jump(now.index, bla.length, size, epsilon)) {
+      next = jumped(now.offset, u, bla.tree.conformal_jump(*node));
+      slope = bla.tree.conformal_jump(*node).a;
       end = node->end;
     } else {
-      const HdrComplex reference = course.orbit->z[now.index].value();
-      const Polynomial z = now.offset + Polynomial::line(reference);
+      const HdrComplex reference = reader->z(now.index);
+      const Terms z = now.offset + Terms::line(reference);
       if (z.bound() * 1.5 > scene.bailout) break;
-      const bool at_origin = now.index == 0 && course.orbit->critical;
-      if (!at_origin && (now.index == course.length || z.bound() < size * kRebaseRatio)) {
+      const int exponent = reader->step(now.index).power;
+      std::optional<PerturbedLeap> leap;
+      if (const std::int64_t period = now.index < bla.length ? bla.orbit->leap_at(now.index) : 0) {
+        leap.emplace(reference, exponent, scene.leap_charts[period], epsilon);
+      }
+      const bool at_origin = now.index == 0 && bla.orbit->critical;
+      if (!at_origin && (now.index == bla.length || z.bound() < size * (tuning::kRebaseRatio * exponent) ||
+                         (leap && !(size < leap->radius)))) {
         // The pixels must stay apart in the bits of z.
         if (max_norm(z.terms[1]) < 0x1p-26 * disc.radius) break;
         now.offset = z;
-        now.count += now.index;
+        now.count = count;
         now.index = 0;
-        now.course = &scene.course_from(now.count);
+        now.orbit = &scene.orbit_from(count);
         continue;
       }
-      const int exponent = scene.formula.step(course.orbit->phase + now.index).power;
-      next = power_offset(reference, z, now.offset, exponent) + source;
+      // A power above the order can move every term of z out of sight, and leave a series that looks fine.
+      if (exponent >= kOrder && z.bound(1) * exponent > abs(z[0]) * 4) break;
+      next = power_offset(reference, z, now.offset, exponent);
+      next = leap ? jumped(next, u, leap->rest.jump) : next + source;
       slope = power_slope(z[0], exponent);
+      if (leap) slope = slope * leap->rest.jump.a;
     }
-    if (!is_faithful(next, disc.radius, scene.caution)) break;
+    if (!is_faithful(next, disc.radius, displacement)) break;
     now.offset = next;
     now.index = end;
     now.gain = now.gain * norm(slope);

@@ -1,7 +1,7 @@
 // Series approximation: what the pixels of a frame, and then of a tile, have in common is done once.
 #pragma once
 
-#include "kernel/scene.h"
+#include "kernel/thresholds.h"
 #include "number/polynomial.h"
 
 namespace fathom {
@@ -14,11 +14,13 @@ struct Disc {
 
 /// The state of every pixel of a disc after the same steps, jumps and rebases, for a formula with no folds.
 struct Series {
+  using Terms = Polynomial<8>;
+
   Disc disc;
-  Polynomial offset;  ///< d, in (u - centre) / radius.
-  const Course* course = nullptr;
+  Terms offset;  ///< d, in (u - centre) / radius.
+  const BlaOrbit* orbit = nullptr;
   std::int64_t index = 0;
-  std::int64_t count = 0;  ///< The iteration count less the index.
+  std::int64_t count = 0;  ///< The iteration count less that of the index.
   HdrFloat gain = 1;       ///< The centre's |dz/dz_1|^2.
   std::int64_t moves = 0;  ///< The steps and jumps that it saves each pixel.
 
@@ -30,7 +32,7 @@ struct Series {
 Series first_series(const Scene& scene);
 
 /// Narrows a series to a disc within its own, and takes it on for as long as it is right there.
-Series extend_series(const Series& series, const Disc& disc, const Scene& scene, const Effort& effort,
+Series extend_series(const Series& series, const Disc& disc, const Scene& scene, const Accuracy& accuracy,
                      const Thresholds& thresholds, Monitor& monitor);
 
 }  // namespace fathom

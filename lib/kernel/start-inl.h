@@ -6,28 +6,18 @@
 #define FATHOM_KERNEL_START_INL_H
 #endif
 
-#include "kernel/pixel-inl.h"
-#include "kernel/trace.h"
+#include "kernel/step-inl.h"
+#include "kernel/tile.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace fathom::HWY_NAMESPACE {
 
-/// A Wide as the number type C.
-template <class C>
-HWY_INLINE C held_as(Wide a) {
-  if constexpr (std::is_same_v<C, Wide>) {
-    return a;
-  } else {
-    return to_narrow(a);
-  }
-}
-
-/// Fills in u, which far pixels do not carry, from the pixels' sites.
+/// Fills in u, which far pixels do not carry, from the tile.
 template <class Pixels>
-void look_up_places(std::span<const Site> sites, Batch& batch) {
+void look_up_places(std::span<const Pixel> tile, Batch& batch) {
   for (std::size_t pixel = 0; pixel < batch.size(); ++pixel) {
     double* const at = batch.at(pixel);
-    const Complex u = sites[static_cast<int>(at[Pixels::kSite * Batch::kStride])].u;
+    const Complex u = tile[number_of(at[Pixels::kLabel * Batch::kStride])].u;
     at[Pixels::kU * Batch::kStride] = u.re;
     at[(Pixels::kU + 1) * Batch::kStride] = u.im;
   }
@@ -40,31 +30,31 @@ HWY_INLINE void evaluate(const Series& series, Pixels pixels) {
   const Narrow v = (pixels.u() + splat(series.disc.centre * -1)) * per_pixel;
   Narrow slope = splat(series.offset.terms.back());
   Narrow value = slope;
-  FATHOM_UNROLL for (int order = Polynomial::kOrder - 1; order >= 0; --order) {
+  FATHOM_UNROLL for (int order = Series::Terms::kOrder - 1; order >= 0; --order) {
     value = mul_add(value, v, splat(series.offset.terms[order]));
     if (order > 0) slope = mul_add(slope, v, value);
   }
   const Vec exponent = splat(static_cast<double>(series.offset.exponent));
-  pixels.set_offset(held_as<typename Pixels::Number>({value, exponent}));
-  pixels.set_derivative({held_as<typename Pixels::Number>({slope * per_pixel, exponent})});
+  pixels.set_offset(held_as<typename Pixels::Number>(Wide{value, exponent}));
+  pixels.set_derivative({held_as<typename Pixels::Number>(Wide{slope * per_pixel, exponent})});
 }
 
-/// Fills a batch with the sites, where `opening` has brought them, or else at the start.
+/// Fills a batch with a tile's pixels, where `opening` has brought them, or else at the start.
 template <class Pixels>
-void place_pixels(const Scene& scene, const Series* opening, std::span<const Site> sites, Batch& batch) {
+void place_pixels(const Scene& scene, const Series* opening, std::span<const Pixel> tile, Batch& batch) {
   using C = typename Pixels::Number;
-  batch.resize(sites.size());
-  for (std::size_t at = 0; at < sites.size(); at += kLanes) {
-    Pixels(batch.at(at)).set(Pixels::kSite, hn::Iota(kTag, 0) + splat(static_cast<int>(at)));
+  batch.resize(tile.size());
+  for (std::size_t at = 0; at < tile.size(); at += kLanes) {
+    Pixels(batch.at(at)).set(Pixels::kLabel, hn::Iota(kTag, 0) + splat(static_cast<int>(at)));
   }
-  look_up_places<Pixels>(sites, batch);
+  look_up_places<Pixels>(tile, batch);
   const auto gain = broadcast<typename Pixels::Real>(opening != nullptr ? opening->gain : HdrFloat(1));
   const Vec count = splat(opening != nullptr ? static_cast<double>(opening->count) : 0);
   const C x = broadcast<C>(scene.to_plane.x);
   const C y = broadcast<C>(scene.to_plane.y);
-  for_each_slot<Pixels>(batch, [&](Pixels pixels) FATHOM_LAMBDA {
+  for_each_vector<Pixels>(batch, [&](Pixels pixels) FATHOM_LAMBDA {
     pixels.set(Pixels::kCount, count);
-    if (Pixels::kWide || scene.extras.stripe) pixels.set(Pixels::kStripe, splat(0.5));
+    if (Pixels::kWide || scene.stripes) pixels.set(Pixels::kStripe, splat(0.5));
     if (Pixels::kNear) pixels.set_gain(gain);
     if constexpr (Pixels::kFamily == Family::kFolded) {
       pixels.set_derivative({x, y});
@@ -78,11 +68,14 @@ void place_pixels(const Scene& scene, const Series* opening, std::span<const Sit
 
 /// Leaves what a far pixel or a finished one needs. One that is inside gets that mark as its count.
 template <class Near, class Far>
-void make_far(Batch& batch) {
-  for_each_slot<double*>(batch, [](double* at) FATHOM_LAMBDA {
+void make_far(Batch& batch, const Contraction& needed) {
+  for_each_vector<double*>(batch, [&](double* at) FATHOM_LAMBDA {
     const Near from(at);
     const Far to(at);
-    to.set(Far::kCount, choose(from.is_inside(), splat(Samples::kInside), from.count()));
+    const Vec label = from.get(Near::kLabel);
+    to.set(Far::kCount, choose(is_inside(label, needed), splat(Samples::kInside), from.count()));
+    to.set(Far::kLabel,
+           hn::NegMulAdd(hn::Floor(label * splat(1.0 / Batch::kCapacity)), splat(Batch::kCapacity), label));
     if constexpr (Near::kWide) {
       const auto wide = from.derivative();
       typename Far::Derivative r;
@@ -98,18 +91,18 @@ void make_far(Batch& batch) {
 
 /// While c did not matter, the gain grew just as the derivative did.
 template <class Near, class Far>
-void make_near(const Scene& scene, std::span<const Site> sites, Batch& batch) {
+void make_near(const Scene& scene, std::span<const Pixel> tile, Batch& batch) {
   using C = typename Near::Number;
-  look_up_places<Near>(sites, batch);
+  look_up_places<Near>(tile, batch);
   const C per_spacing = broadcast<C>(HdrComplex(1 / scene.spacing, 0));
-  for_each_slot<double*>(batch, [&](double* at) FATHOM_LAMBDA {
+  for_each_vector<double*>(batch, [&](double* at) FATHOM_LAMBDA {
     const Far from(at);
     const Near to(at);
     const auto narrow = from.derivative();
     typename Near::Derivative r;
-    FATHOM_UNROLL for (int k = 0; k < Far::kColumns; ++k) r[k] = held_as<C>({narrow[k], splat(0)});
+    FATHOM_UNROLL for (int k = 0; k < Far::kColumns; ++k) r[k] = held_as<C>(Wide{narrow[k], splat(0)});
     to.set_derivative(r);
-    to.set_offset(held_as<C>({from.offset(), splat(0)}));
+    to.set_offset(held_as<C>(Wide{from.offset(), splat(0)}));
     const Narrow larger =
         choose(max_norm(narrow.front()) < max_norm(narrow.back()), narrow.back(), narrow.front());
     to.set_gain(norm(held_as<C>(normalised(Wide{larger, splat(0)})) * per_spacing));

@@ -8,11 +8,22 @@
 
 #include <bit>
 
-#include "kernel/pixel-inl.h"
-#include "kernel/stripe.h"
+#include "formula/contraction.h"
+#include "formula/stripe.h"
+#include "kernel/lanes-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace fathom::HWY_NAMESPACE {
+
+/// A Step without its text.
+struct PlainStep {
+  PlainStep() = default;
+  explicit PlainStep(const Step& step) : power(step.power), before(step.before), after(step.after) {}
+
+  int power = 2;
+  Fold before;
+  Fold after;
+};
 
 template <class C>
 HWY_INLINE C raise(C base, int exponent) {
@@ -75,11 +86,21 @@ HWY_INLINE void fold_point(const Fold& fold, Narrow& z, Derivative& r) {
   flip(r, {fold_part(fold.abs_re, fold.neg_re, z.re), fold_part(fold.abs_im, fold.neg_im, z.im)});
 }
 
+/// A point of the reference at a fold, as offsets of type C need it: each part has an exponent of its own.
+template <class C>
+using FoldPoint = std::conditional_t<std::is_same_v<C, Wide>, HdrPoint, Complex>;
+
+HWY_INLINE Narrow in_units_of(Narrow /*other*/, Complex point) { return splat(point); }
+HWY_INLINE Narrow in_units_of(Wide other, const HdrPoint& point) {
+  return {in_units_of(other, point.re), in_units_of(other, point.im)};
+}
+
 template <class C, class Derivative>
-HWY_INLINE void fold_offset(const Fold& fold, const HdrPoint& reference, C& d, Derivative& r) {
+HWY_INLINE void fold_offset(const Fold& fold, const FoldPoint<C>& point, C& d, Derivative& r) {
   if (!folds(fold)) return;
-  flip(r, {fold_part(fold.abs_re, fold.neg_re, in_units_of(d, reference.re), mantissa(d).re),
-           fold_part(fold.abs_im, fold.neg_im, in_units_of(d, reference.im), mantissa(d).im)});
+  const Narrow reference = in_units_of(d, point);
+  flip(r, {fold_part(fold.abs_re, fold.neg_re, reference.re, mantissa(d).re),
+           fold_part(fold.abs_im, fold.neg_im, reference.im, mantissa(d).im)});
 }
 
 /// What a pixel's own c adds in each step: to its z, and to its derivative. For far pixels, nothing.
@@ -120,28 +141,41 @@ class Source {
   C y_;
 };
 
-/// Steps the pixels' offsets from a reference point, with their derivatives. Returns the step's squared
-/// gain. `folded` is the reference point after the step's first fold.
-template <class Pixels, class C>
-HWY_INLINE auto perturb(const Step& step, const OrbitPoint& point, C folded, const Source<Pixels>& source,
-                        Pixels pixels) {
-  C d = pixels.offset();
-  auto r = pixels.derivative();
-  if constexpr (Pixels::kFamily == Family::kFolded) fold_offset(step.before, point.z, d, r);
-  const C z = folded + d;
+/// A point of the reference with its step, ready for vectors.
+template <class Pixels>
+struct ReferencePoint {
+  using C = typename Pixels::Number;
+
+  C z;
+  C folded;  ///< z after the step's first fold.
+  PlainStep step;
+  FoldPoint<C> before;
+  FoldPoint<C> after;
+};
+
+/// Steps offsets from a reference point, with their derivatives. Returns the step's squared gain.
+template <class Pixels>
+HWY_INLINE auto perturb(const ReferencePoint<Pixels>& point, const Source<Pixels>& source, Pixels pixels,
+                        typename Pixels::State& state) {
+  using C = typename Pixels::Number;
+  constexpr bool kFolded = Pixels::kFamily == Family::kFolded;
+  const PlainStep& step = point.step;
+  const C reference = kFolded ? point.folded : point.z;
+  C d = state.d;
+  if constexpr (kFolded) fold_offset(step.before, point.before, d, state.r);
+  const C z = reference + d;
   const bool square = Pixels::kFamily == Family::kQuadratic || step.power == 2;
   const C slope = square ? twice(z) : raise(z, step.power - 1) * splat(step.power);
-  d = square ? (folded + z) * d : raise_offset(folded, z, d, step.power);
-  source.chain(slope, r,
-               [&](auto& columns) FATHOM_LAMBDA { fold_offset(step.after, point.raised, d, columns); });
-  pixels.set_offset(source.added_to(d, pixels));
-  pixels.set_derivative(r);
+  d = square ? (reference + z) * d : raise_offset(reference, z, d, step.power);
+  source.chain(slope, state.r,
+               [&](auto& columns) FATHOM_LAMBDA { fold_offset(step.after, point.after, d, columns); });
+  state.d = source.added_to(d, pixels);
   return norm(slope);
 }
 
 /// Steps z itself, and its derivative r. Returns the step's squared gain.
 template <class Pixels>
-HWY_INLINE Vec iterate(const Step& step, const Source<Pixels>& source, Narrow c, Narrow& z,
+HWY_INLINE Vec iterate(const PlainStep& step, const Source<Pixels>& source, Narrow c, Narrow& z,
                        typename Pixels::Derivative& r) {
   Narrow slope = twice(z);
   if constexpr (Pixels::kFamily == Family::kQuadratic) {
@@ -156,6 +190,20 @@ HWY_INLINE Vec iterate(const Step& step, const Source<Pixels>& source, Narrow c,
     z = z + c;
   }
   return norm(slope);
+}
+
+/// Takes a near pixel's gain through a step, and counts a contraction in its label.
+template <class State, class Real>
+HWY_INLINE void add_gain(State& state, Real gain, Real threshold) {
+  gain = gain * state.gain;
+  const Mask contracted = gain < threshold;
+  state.gain = choose(contracted, broadcast<Real>(HdrFloat(1)), gain);
+  state.label = choose(contracted, state.label + splat(Batch::kCapacity), state.label);
+}
+
+/// Whether labels show enough contractions to prove the pixels inside.
+HWY_INLINE Mask is_inside(Vec label, const Contraction& needed) {
+  return label >= splat(static_cast<double>(Batch::kCapacity) * needed.times);
 }
 
 /// The stripe average with one more point in it. Only the direction of z matters.

@@ -6,8 +6,7 @@
 #define FATHOM_KERNEL_SWEEP_INL_H
 #endif
 
-#include "kernel/moves-inl.h"
-#include "kernel/stage-inl.h"
+#include "kernel/walk-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace fathom::HWY_NAMESPACE {
@@ -18,25 +17,26 @@ namespace fathom::HWY_NAMESPACE {
 template <class Pixels>
 class Sweep {
  public:
-  Sweep(Job& job, const Course& course, Batch& rebased)
-      : job_(job), course_(course), tree_(course.tree), moves_(job, course), stage_(job), rebased_(rebased) {}
+  Sweep(Tile& tile, const BlaOrbit& bla, Batch& rebased)
+      : tile_(tile),
+        bla_(bla),
+        tree_(bla.tree),
+        walk_(tile, bla, rebased),
+        sorter_(tile),
+        rebased_(rebased) {}
 
-  /// For pixels that have just rebased.
-  void run(Batch& batch) {
+  /// Pixels that have just rebased are at index 0.
+  HWY_NOINLINE void run(std::int64_t index, Batch& batch) {
     if (batch.empty()) return;
-    step(0, batch);
-    resume(1, batch);
-  }
-
-  /// For pixels anywhere on the course.
-  void resume(std::int64_t index, Batch& batch) {
-    if (index == 0 && course_.length > 0) visit(0, batch);
+    if (index == 0 && bla_.length > 0) walk_.moves(0, 1, batch);
     cross_from(index, tree_.root(), batch);
-    rebase(course_.length, batch);
+    walk_.rebase(bla_.length, batch);
   }
 
  private:
   using Lease = Workspace::Lease;
+  using State = typename Pixels::State;
+  using Real = typename Pixels::Real;
 
   /// What is known of a batch on its way down the tree.
   struct Descent {
@@ -44,124 +44,125 @@ class Sweep {
     std::size_t waste = 1;  ///< The jumps that a pixel takes in place of one that held for it.
   };
 
-  void cross_from(std::int64_t index, const Node& node, Batch& batch) {
+  HWY_NOINLINE void cross_from(std::int64_t index, const Node& node, Batch& batch) {
     if (index <= node.begin) return cross(node, batch, {});
-    if (node.is_leaf()) return walk(index, node.end, batch);
+    if (node.is_leaf()) return walk_.moves(index, node.end, batch);
     const Node& left = tree_.left(node);
     if (index <= left.end) {
       cross_from(index, left, batch);
-      visit(left.end, batch);
+      walk_.moves(left.end, left.end + 1, batch);
     }
     cross_from(index, tree_.right(node), batch);
   }
 
-  /// Moving a pixel costs a few jumps. So while the node holds for some pixels only, they all go down
+  /// A jump's error is a share of d, and counts against the derivative.
+  HWY_INLINE Mask holds(const State& state, Real radius) const {
+    const Mask within = is_below(state.d, radius);
+    if (!tile_.thresholds.watches_spread) return within;
+    Real size = max_norm(state.d);
+    Vec room = mantissa(radius) / mantissa(size);
+    if constexpr (Pixels::kWide) room = room * exp2_clamped(radius.exponent - size.exponent);
+    room = hn::Min(room, splat(0x1p40));
+    const Vec spread =
+        (Pixels::kFamily == Family::kFolded ? room : room * room) * splat(tuning::kUsualSpread);
+    return both(within, either(is_below(state.d, spread, state.r.front()),
+                               is_below(state.d, spread, state.r.back())));
+  }
+
+  /// A transfer costs a few jumps. So while the node holds for some pixels only, they all go down
   /// together, until the jumps that this wastes would pay for parting them.
-  void cross(const Node& node, Batch& batch, Descent descent) {
-    constexpr std::int64_t kShortestJump = 5;
-    constexpr std::size_t kJumpsPerMove = 4;
+  HWY_NOINLINE void cross(const Node& node, Batch& batch, Descent descent) {
     if (batch.empty()) return;
-    const HdrFloat radius = node.validity.radius(job_.epsilon);
-    if (node.length() < kShortestJump || !(radius > descent.least)) return cross_parts(node, batch, descent);
+    const HdrFloat radius = node.validity.radius(tile_.accuracy.epsilon);
+    const bool short_one =
+        node.length() < tuning::kShortestJump && (node.length() == 0 || bla_.orbit->leaps.empty());
+    if (short_one || !(radius > descent.least)) return cross_parts(node, batch, descent);
 
     Batch::Marks marks;
+    const Real bound = broadcast<Real>(radius);
     Vec least = splat(1);
-    const std::size_t beyond =
-        mark<Pixels>(batch, marks, [&, is_beyond = moves_.is_beyond(radius)](Pixels pixels) FATHOM_LAMBDA {
-          if constexpr (!Pixels::kWide) least = hn::Min(max_norm(pixels.offset()), least);
-          return is_beyond(pixels);
-        });
+    if constexpr (!Pixels::kWide) pad<Pixels>(batch, Pixels::kOffset, 1);
+    const std::size_t beyond = mark<Pixels>(batch, marks, [&](Pixels pixels) FATHOM_LAMBDA {
+      const State state = pixels.load(false);
+      if constexpr (!Pixels::kWide) least = hn::Min(max_norm(state.d), least);
+      return hn::Not(holds(state, bound));
+    });
     const std::size_t within = batch.size() - beyond;
     if (within == 0) {
       descent.least = Pixels::kWide ? 0 : hn::GetLane(hn::MinOfLanes(kTag, least));
       return cross_parts(node, batch, descent);
     }
-    const bool worth_parting = within * descent.waste >= kJumpsPerMove * std::min(within, beyond);
+    const bool worth_parting = within * descent.waste >= tuning::kJumpsPerTransfer * std::min(within, beyond);
     if (!worth_parting) return cross_parts(node, batch, {0, 2 * descent.waste});
 
-    const Lease rest(job_.workspace);
-    stage_.give(batch, marks, beyond, *rest);
+    const Lease rest(tile_.workspace);
+    sorter_.give(batch, marks, beyond, *rest);
     if (returns_to_start(node)) {
-      cycle(node, radius, batch, *rest);
+      cycle(node, bound, batch, *rest);
     } else {
-      stage_.account(job_.work.jumps, batch.size());
-      for_each_slot<Pixels>(batch, moves_.jump(node));
+      walk_.jump(node, batch);
     }
     cross_parts(node, *rest, {});
-    stage_.merge(*rest, batch);
+    sorter_.merge(*rest, batch);
   }
 
-  void cross_parts(const Node& node, Batch& batch, Descent descent) {
+  HWY_NOINLINE void cross_parts(const Node& node, Batch& batch, Descent descent) {
     if (batch.empty()) return;
-    if (node.is_leaf()) return walk(node.begin, node.end, batch);
+    if (node.is_leaf()) return walk_.moves(node.begin, node.end, batch);
     const Node& left = tree_.left(node);
     cross(left, batch, descent);
-    visit(left.end, batch);
+    walk_.moves(left.end, left.end + 1, batch);
     cross(tree_.right(node), batch, {0, descent.waste});
   }
 
-  /// Whether a pixel that rebases at the node's end is one step from its beginning.
+  /// Whether a pixel that rebases at the node's end is one step from its beginning, and has nothing better to
+  /// do.
   bool returns_to_start(const Node& node) const {
-    return node.begin == 1 && course_.orbit->critical &&
-           (Pixels::kFamily == Family::kQuadratic || node.end % job_.scene.formula.phases() == 0);
+    return node.begin == 1 && bla_.orbit->critical && tile_.ladders.empty() &&
+           (Pixels::kFamily == Family::kQuadratic || node.end % tile_.scene.formula.phases() == 0);
   }
 
   /// Near a minibrot pixels do so again and again, and each round is a whole period.
-  void cycle(const Node& node, HdrFloat radius, Batch& batch, Batch& too_far) {
-    const auto jump = moves_.jump(node);
-    const auto is_due = moves_.rebase_is_due(node.end);
-    const auto rebase = moves_.rebase(node.end);
-    const auto step = moves_.step(0);
-    const auto is_beyond = moves_.is_beyond(radius);
-    const Triage<Pixels> triage(job_, job_.scene.formula.step(course_.orbit->phase).power);
-    const Mask goes_on = hn::FirstN(kTag, node.end < course_.length ? kLanes : 0);
-    const Lease onward(job_.workspace);
+  HWY_NOINLINE void cycle(const Node& node, Real radius, Batch& batch, Batch& too_far) {
+    const Jumper<Pixels> jumper(tree_, node);
+    typename Walk<Pixels>::Station start;
+    typename Walk<Pixels>::Station end;
+    walk_.prepare(start, 0);
+    walk_.prepare(end, node.end);
+    const StageTests<Pixels> tests(tile_, start.step.power);
+    const Mask goes_on = hn::FirstN(kTag, node.end < bla_.length ? kLanes : 0);
+    const bool stripes = tile_.scene.stripes;
+    const Lease onward(tile_.workspace);
     while (!batch.empty()) {
-      stage_.account(job_.work.jumps, batch.size());
-      stage_.sift(batch, *onward, [&](Pixels pixels) FATHOM_LAMBDA {
-        jump(pixels);
-        return hn::AndNot(is_due(pixels), goes_on);
+      sorter_.account(tile_.work.jumps, batch.size());
+      sorter_.sift(batch, *onward, [&](Pixels pixels) FATHOM_LAMBDA {
+        State state = pixels.load(stripes);
+        walk_.jump(jumper, node.stripe, pixels, state);
+        const Mask stays = both(walk_.stays(end, state.d), goes_on);
+        state.d = choose(stays, state.d, end.z + state.d);
+        pixels.store(state, stripes);
+        pixels.set(Pixels::kCount, pixels.count() + hn::IfThenZeroElse(stays, splat(end.count)));
+        return stays;
       });
-      stage_.sift(batch, rebased_, [&](Pixels pixels) FATHOM_LAMBDA {
-        rebase(pixels);
-        return triage.is_misplaced(pixels);
+      sorter_.sift(batch, rebased_, [&](Pixels pixels) FATHOM_LAMBDA {
+        return tests.is_misplaced(pixels, pixels.load(false));
       });
-      stage_.account(job_.work.steps, batch.size());
-      stage_.sift(batch, too_far, [&](Pixels pixels) FATHOM_LAMBDA {
-        step(pixels);
-        return is_beyond(pixels);
+      sorter_.account(tile_.work.steps, batch.size());
+      sorter_.sift(batch, too_far, [&](Pixels pixels) FATHOM_LAMBDA {
+        State state = pixels.load(stripes);
+        walk_.step(start, pixels, state, stripes);
+        pixels.store(state, stripes);
+        return hn::Not(holds(state, radius));
       });
     }
-    stage_.merge(*onward, batch);
+    sorter_.merge(*onward, batch);
   }
 
-  void walk(std::int64_t begin, std::int64_t end, Batch& batch) {
-    for (std::int64_t index = begin; index < end && !batch.empty(); ++index) visit(index, batch);
-  }
-
-  void visit(std::int64_t index, Batch& batch) {
-    if (batch.empty()) return;
-    const Lease due(job_.workspace);
-    stage_.sift(batch, *due, moves_.rebase_is_due(index));
-    if (!due->empty()) rebase(index, *due);
-    step(index, batch);
-  }
-
-  void rebase(std::int64_t index, Batch& batch) {
-    for_each_slot<Pixels>(batch, moves_.rebase(index));
-    stage_.merge(batch, rebased_);
-  }
-
-  void step(std::int64_t index, Batch& batch) {
-    stage_.account(job_.work.steps, batch.size());
-    for_each_slot<Pixels>(batch, moves_.step(index));
-  }
-
-  Job& job_;
-  const Course& course_;
+  Tile& tile_;
+  const BlaOrbit& bla_;
   const Tree& tree_;
-  const Moves<Pixels> moves_;
-  Stage<Pixels> stage_;
+  Walk<Pixels> walk_;
+  Sorter<Pixels> sorter_;
   Batch& rebased_;
 };
 

@@ -5,6 +5,9 @@
 
 namespace fathom {
 
+/// Turns by this angle spread points evenly round a circle, however many there are.
+constexpr double kGoldenAngle = 2.399963229728653;
+
 /// Unlike std::complex, its product has no slow path for infinities.
 struct Complex {
   double re = 0;

@@ -31,4 +31,14 @@ inline HdrFloat abs(const Linear& a) {
   return (abs(a.x + turned) + abs(a.x - turned)) * 0.5;
 }
 
+/// A Linear in doubles.
+struct PlainLinear {
+  PlainLinear() = default;
+  explicit PlainLinear(const Linear& linear) : x(to_complex(linear.x)), y(to_complex(linear.y)) {}
+  Complex operator()(Complex v) const { return x * v.re + y * v.im; }
+
+  Complex x;
+  Complex y;
+};
+
 }  // namespace fathom

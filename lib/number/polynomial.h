@@ -6,9 +6,10 @@
 
 namespace fathom {
 
-/// A power series on the unit disc, cut off after kOrder. Its terms share one exponent.
+/// A power series in v on the unit disc, cut off after an order. Its terms share one exponent.
+template <int kOrder_>
 struct Polynomial {
-  static constexpr int kOrder = 8;
+  static constexpr int kOrder = kOrder_;
 
   std::array<Complex, kOrder + 1> terms = {};
   std::int64_t exponent = kZeroExponent;
@@ -22,6 +23,7 @@ struct Polynomial {
   }
 
   HdrComplex operator[](int order) const { return {terms[order], exponent}; }
+  bool is_zero() const { return exponent < kZeroExponent / 2; }
 
   /// A bound on max_norm of the terms from `order` on, anywhere on the disc.
   HdrFloat bound(int order = 0) const {
@@ -30,15 +32,40 @@ struct Polynomial {
       sum += k == 0 ? max_norm(terms[k]) : std::abs(terms[k].re) + std::abs(terms[k].im);
     return {sum, exponent};
   }
+
+  /// The same function of v', where v = centre + v'.
+  Polynomial shifted(Complex centre) const {
+    Polynomial result = *this;
+    for (int low = 0; low < kOrder; ++low) {
+      for (int k = kOrder - 1; k >= low; --k)
+        result.terms[k] = result.terms[k] + result.terms[k + 1] * centre;
+    }
+    return result;
+  }
+
+  /// The same function of v', where v = factor v'.
+  Polynomial scaled(HdrFloat factor) const {
+    std::array<HdrComplex, kOrder + 1> wide;
+    Polynomial result;
+    HdrFloat weight = 1;
+    for (int k = 0; k <= kOrder; ++k, weight = weight * factor) {
+      wide[k] = (*this)[k] * weight;
+      result.exponent = std::max(result.exponent, wide[k].exponent);
+    }
+    for (int k = 0; k <= kOrder; ++k)
+      result.terms[k] = wide[k].mantissa * exp2i(wide[k].exponent - result.exponent);
+    return result;
+  }
 };
 
 /// The result is normalised.
-inline Polynomial operator+(const Polynomial& a, const Polynomial& b) {
-  Polynomial sum{{}, std::max(a.exponent, b.exponent)};
+template <int kOrder>
+Polynomial<kOrder> operator+(const Polynomial<kOrder>& a, const Polynomial<kOrder>& b) {
+  Polynomial<kOrder> sum{{}, std::max(a.exponent, b.exponent)};
   const double scale_a = exp2i(a.exponent - sum.exponent);
   const double scale_b = exp2i(b.exponent - sum.exponent);
   double largest = 0;
-  for (int k = 0; k <= Polynomial::kOrder; ++k) {
+  for (int k = 0; k <= kOrder; ++k) {
     sum.terms[k] = a.terms[k] * scale_a + b.terms[k] * scale_b;
     largest = std::max(largest, max_norm(sum.terms[k]));
   }
@@ -49,21 +76,24 @@ inline Polynomial operator+(const Polynomial& a, const Polynomial& b) {
   return sum;
 }
 
-inline Polynomial operator*(const Polynomial& a, const HdrComplex& b) {
-  Polynomial product{{}, a.exponent + b.exponent};
-  for (int k = 0; k <= Polynomial::kOrder; ++k) product.terms[k] = a.terms[k] * b.mantissa;
+template <int kOrder>
+Polynomial<kOrder> operator*(const Polynomial<kOrder>& a, const HdrComplex& b) {
+  Polynomial<kOrder> product{{}, a.exponent + b.exponent};
+  for (int k = 0; k <= kOrder; ++k) product.terms[k] = a.terms[k] * b.mantissa;
   return product;
 }
 
-inline Polynomial operator*(const Polynomial& a, const Polynomial& b) {
-  Polynomial product{{}, a.exponent + b.exponent};
-  for (int k = 0; k <= Polynomial::kOrder; ++k) {
-    for (int j = 0; j <= k; ++j) product.terms[k] = product.terms[k] + a.terms[j] * b.terms[k - j];
+template <int kOrder>
+Polynomial<kOrder> operator*(const Polynomial<kOrder>& a, const Polynomial<kOrder>& b) {
+  if (a.is_zero() || b.is_zero()) return {};
+  Polynomial<kOrder> product{{}, a.exponent + b.exponent};
+  for (int j = 0; j <= kOrder; ++j) {
+    for (int k = j; k <= kOrder; ++k) product.terms[k] = product.terms[k] + a.terms[j] * b.terms[k - j];
   }
   return product;
 }
 
-/// (Z + d)^exponent - Z^exponent with no cancellation, for d a number or a Polynomial. z is Z + d.
+/// (Z + d)^exponent - Z^exponent with no cancellation, for d a number or a series. z is Z + d.
 template <class T>
 T power_offset(const HdrComplex& reference, const T& z, const T& d, int exponent) {
   T offset = d;

@@ -1,20 +1,21 @@
 #include "orbit/compute.h"
 
+#include <fmt/core.h>
 #include <tbb/parallel_for.h>
 
-#include <optional>
-#include <type_traits>
+#include <new>
 
-#include "base/cancel.h"
 #include "base/limits.h"
+#include "fathom/error.h"
 #include "formula/contraction.h"
-#include "formula/exact.h"
-#include "orbit/limbs.h"
+#include "orbit/packing.h"
+#include "orbit/steppers.h"
 
 namespace fathom {
 namespace {
 
-constexpr std::int64_t kGuardBits = 56;
+// No move of the reference shifts the picture by more than this share of a pixel.
+constexpr double kTolerance = 0x1p-56;
 // With no limit given, an orbit that neither settles nor spreads is parabolic, and would never end.
 constexpr std::int64_t kParabolicLength = std::int64_t{1} << 26;
 // In a shallow view a long orbit only buys speed.
@@ -32,196 +33,173 @@ HdrFloat needed_reach(const Orbit& orbit, const Location& location, const View& 
   return least_offset(orbit, location, view) * (location.julia && orbit.critical ? 1 : view.radius);
 }
 
-/// MPFR for any formula. While every result is exact, as at c = i, it works with a few limbs only.
-class GeneralStepper {
- public:
-  static constexpr std::int64_t kExactBits = 256;
-
-  static bool is_short(const BigComplex& z) {
-    return std::max(mpfr_min_prec(z.re), mpfr_min_prec(z.im)) <= 64;
-  }
-
-  GeneralStepper(const BigComplex& start, const BigComplex& c) : orbit_(start, c), bits_(start.re.bits()) {
-    if (bits_ > kExactBits && is_short(start) && is_short(c)) {
-      BigComplex short_c = c;
-      short_c.set_bits(kExactBits);
-      exact_.emplace(start, short_c).set_bits(kExactBits);
-    }
-  }
-
-  HdrPoint position() const { return exact_ ? exact_->position() : orbit_.position(); }
-  void set_bits(std::int64_t bits) { bits_ = (bits + 63) / 64 * 64; }
-
-  HdrPoint advance(const Step& step) {
-    if (exact_) {
-      orbit_.move_to(exact_->z());
-      mpfr_clear_inexflag();
-      const HdrPoint raised = exact_->advance(step).raised;
-      if (mpfr_inexflag_p() == 0) return raised;
-      exact_.reset();
-    }
-    orbit_.set_bits(bits_);
-    return orbit_.advance(step).raised;
-  }
-
- private:
-  ExactOrbit orbit_;
-  std::optional<ExactOrbit> exact_;
-  std::int64_t bits_;
-};
-
-struct QuadraticStepper : LimbOrbit {
-  using LimbOrbit::LimbOrbit;
-
-  HdrPoint advance(const Step& /*step*/) {
-    LimbOrbit::advance();
-    return {};
-  }
-};
-
-/// Computes one orbit, following its derivative to know how many bits it needs and when it can end.
+/// Computes the orbits of one view.
 class OrbitBuilder {
  public:
-  OrbitBuilder(Orbit& orbit, const Location& location, const View& view, Monitor& monitor)
-      : orbit_(orbit), location_(location), view_(view), formula_(location.formula), monitor_(monitor) {}
+  OrbitBuilder(const Location& location, const View& view, const OrbitOptions& options, Monitor& monitor)
+      : location_(location), view_(view), options_(options), monitor_(monitor) {
+    orbits_.resize(formula_.phases());
+    for (int phase = 0; phase < formula_.phases(); ++phase) orbits_[phase].phase = phase;
+    if (julia_) orbits_.emplace_back().critical = false;
+  }
 
-  void run() {
-    const int passes = location_.julia ? formula_.max_power() : 1;
-    full_bits_ =
-        passes * std::max<std::int64_t>(0, -view_.spacing.exponent) + kGuardBits + 40 + skew_.exponent;
-    const BigComplex c(location_.julia.value_or(location_.center), full_bits_);
-    const BigComplex start =
-        orbit_.critical ? BigComplex(full_bits_) : BigComplex(location_.center, full_bits_);
-    const HdrFloat c_norm = norm(c.to_hdr().value());
-    bailout_norm_ = std::max(HdrFloat(0x1p16), c_norm * 4);
-
-    const bool may_be_exact =
-        GeneralStepper::is_short(c) && GeneralStepper::is_short(start) && full_bits_ > 1024;
+  std::vector<Orbit> run() {
+    const bool may_be_exact = has_few_bits(c_) && (!julia_ || has_few_bits(centre_)) && bits_ > 1024;
     if (formula_.family() == Family::kFolded) {
-      follow<Linear>(GeneralStepper(start, c));
-    } else if (formula_.family() == Family::kQuadratic && LimbOrbit::pays_at(full_bits_) && !may_be_exact &&
-               std::max(c_norm, norm(start.to_hdr().value())) < 0x1p14) {
-      follow<HdrComplex>(QuadraticStepper(start, c));
+      run_in_mpfr(view_.shape);
+    } else if (formula_.phases() > 1 || may_be_exact || abs(c_.to_hdr().value()) > 128) {
+      run_in_mpfr(HdrComplex(skew_, 0));
     } else {
-      follow<HdrComplex>(GeneralStepper(start, c));
+      LeapOrbit critical(c_, {formula_.max_power(), tolerance(0), julia_, options_.leaps, &monitor_});
+      follow(0, LeapStepper(critical, julia_, skew_));
+      if (julia_) {
+        LeapOrbit centre(centre_, critical, tolerance(1));
+        follow(1, LeapStepper(centre, julia_, skew_));
+      }
     }
+    return std::move(orbits_);
   }
 
  private:
-  template <class Derivative, class Stepper>
-  void follow(Stepper&& stepper) {
-    constexpr bool kFolded = std::is_same_v<Derivative, Linear>;
-    Derivative seed;
-    if constexpr (kFolded) {
-      seed = view_.shape;
-    } else {
-      seed = HdrComplex(skew_, 0);
-    }
-    Derivative derivative = seed;
-    // Room that is never touched costs nothing, and growing would touch every page twice.
-    orbit_.z.points.reserve(std::min<std::int64_t>(limit_ + 1, (1 << 22) / formula_.phases()));
-    const bool julia = location_.julia.has_value();
-    const std::int64_t steps_per_report = std::max<std::int64_t>(1, (1 << 20) / full_bits_);
-    for (std::int64_t n = 0, next_report = 0;; ++n) {
-      const HdrPoint z = stepper.position();
-      orbit_.z.push_back(z);
-      const Step& step = formula_.step(orbit_.phase + n);
-      const bool at_origin = n == 0 && orbit_.critical;
-      const HdrComplex value = z.value();
-      const HdrComplex slope = power_slope(value, step.power);
-      if (!at_origin && ends_at(n, norm(value), norm(slope), squared_size(derivative))) return;
-      if (n == next_report) {
-        report(n);
-        next_report += steps_per_report;
-      }
+  /// What has been seen of an orbit so far.
+  struct Record {
+    std::int64_t count = 0;
+    std::int64_t ended = 0;
+    HdrFloat cut_norm{1, 200};  // The squared reach that the next cut must beat.
+  };
 
-      if constexpr (kFolded) {
-        const HdrPoint raised = stepper.advance(step);
-        if (formula_.folds_after_power()) orbit_.raised.push_back(raised);
-        if (!at_origin) derivative = step_slope(step, {z, raised}) * derivative;
-        if (!at_origin && !julia) derivative = derivative + seed;
-      } else {
-        if (!at_origin) derivative = julia ? slope * derivative : slope * derivative + seed;
-        // An error counts only against how far apart the pixels have been carried.
-        const std::int64_t bits = kGuardBits + skew_.exponent - least_offset_.exponent - derivative.exponent;
-        stepper.set_bits(std::clamp<std::int64_t>(bits + 8, 64, full_bits_));
-        stepper.advance(step);
-      }
-    }
+  HdrFloat tolerance(std::size_t which) const {
+    return least_offset(orbits_[which], location_, view_) * kTolerance;
   }
 
-  static HdrFloat squared_size(const HdrComplex& derivative) { return norm(derivative); }
-  static HdrFloat squared_size(const Linear& derivative) { return power(abs(derivative), 2); }
+  template <class Derivative>
+  void run_in_mpfr(const Derivative& seed) {
+    tbb::parallel_for(std::size_t{0}, orbits_.size(), [&](std::size_t which) {
+      const bool critical = orbits_[which].critical;
+      follow(which, MpfrStepper(critical ? BigComplex(bits_) : centre_, c_, seed, julia_, critical,
+                                tolerance(which) / skew_));
+    });
+  }
 
-  bool ends_at(std::int64_t n, HdrFloat z_norm, HdrFloat slope_norm, HdrFloat derivative_norm) {
-    const auto end = [&](Ending ending) {
-      orbit_.ending = ending;
-      return true;
+  template <class Stepper>
+  void follow(std::size_t which, Stepper&& stepper) {
+    Orbit& orbit = orbits_[which];
+    orbit.c = to_complex(c_.to_hdr().value());
+    OrbitWriter writer(orbit, formula_, options_.unpacked);
+    // A Julia set's critical orbit says whether its own c is inside, however coarse the view.
+    CycleWatch cycle(formula_, orbit.critical, julia_ && orbit.critical ? HdrFloat() : view_.spacing);
+    Record record;
+    const Checkpoints::State state = [&](Archive& archive) {
+      archive.values(record);
+      orbit.transfer(archive, kOrbitVersion);
+      writer.transfer(archive);
+      cycle.transfer(archive);
+      stepper.transfer(archive);
     };
-    if (z_norm > bailout_norm_) return end(Ending::kEscaped);
-    // Only clear records are listed, which keeps the list short.
-    if (z_norm < record_norm_ * derivative_norm) {
-      const HdrFloat reach = sqrt(z_norm / derivative_norm);
-      orbit_.shortcuts.push_back({n, reach});
-      record_norm_ = reach * reach * 0.8;
-      // A nucleus is a cycle, though the contraction has had no step in which to show it.
-      if (reach < needed_reach_)
-        return end(z_norm.mantissa == 0 && n > 0 ? Ending::kAttracted : Ending::kShort);
+    const auto pause = [&](bool ended) {
+      // This happens with checkpoints and without, so that the bits are the same.
+      stepper.round_off();
+      const bool cancelled = monitor_.cancelled();
+      if (options_.checkpoints != nullptr) options_.checkpoints->offer(which, state, ended || cancelled);
+      if (cancelled) throw Cancelled();
+      if (which == 0 || !orbit.critical) monitor_.steps_taken("reference", record.count);
+    };
+    if (options_.checkpoints != nullptr) options_.checkpoints->restore(which, state);
+    const HdrFloat reach = needed_reach(orbit, location_, view_);
+    const std::int64_t moves_per_pause = std::max<std::int64_t>(16, (1 << 23) / bits_);
+    try {
+      // Room that is never touched costs nothing, and growing would touch every page twice.
+      orbit.z.points.reserve(std::min(limit_ + 1, options_.unpacked));
+      while (record.ended == 0) {
+        for (std::int64_t left = moves_per_pause; left > 0 && record.ended == 0; --left) {
+          move(orbit, stepper, writer, cycle, record, reach);
+        }
+        pause(record.ended != 0);
+      }
+    } catch (const std::bad_alloc&) {
+      orbit = {};
+      throw Error(
+          fmt::format("out of memory for the reference orbit, after {} steps; lower --iterations below "
+                      "that, or move the centre to a point that escapes sooner",
+                      record.count));
     }
-    if (cycle_.is_attracted(n, slope_norm)) return end(Ending::kAttracted);
-    if (n >= limit_) return end(Ending::kLimit);
-    if (n >= kShallowLength && view_.spacing > kShallowSpacing) return end(Ending::kShort);
-    if (n >= kParabolicLength && !location_.iterations && derivative_norm < 0x1p200)
-      return end(Ending::kLimit);
-    return false;
   }
 
-  /// An orbit ends at its limit or when its reach has fallen far enough, whichever is sooner.
-  void report(std::int64_t n) {
-    throw_if_cancelled(monitor_);
-    if (orbit_.phase != 0) return;
-    const double fallen = log2(record_norm_) / 2 / std::min(-1.0, log2(needed_reach_));
-    const double fraction = std::max(static_cast<double>(n) / static_cast<double>(limit_), fallen);
-    monitor_.progress("reference", std::clamp(fraction, 0.0, 1.0));
+  template <class Stepper>
+  void move(Orbit& orbit, Stepper& stepper, OrbitWriter& writer, CycleWatch& cycle, Record& record,
+            HdrFloat reach) {
+    const HdrPoint z = stepper.position();
+    const Step& step = formula_.step(orbit.phase + record.count);
+    const HdrFloat z_norm = norm(z.value());
+    const HdrFloat gain =
+        step.power == 2 ? z_norm * 4 : power(z_norm, step.power - 1) * (step.power * step.power);
+    std::optional<Ending> ending;
+    if (record.count > 0 || !orbit.critical) {
+      ending = ending_at(orbit, record, z_norm, stepper.derivative_norm(), reach);
+      if (!ending && cycle.is_attracted(record.count, gain)) ending = Ending::kAttracted;
+    }
+    if (ending) {
+      orbit.ending = *ending;
+      record.ended = 1;
+      return writer.add({z, {}}, 0);
+    }
+    const Departure departure = stepper.move(step, limit_ - record.count);
+    if (departure.steps > 1 && gain.mantissa != 0) cycle.stretch(departure.gain / gain);
+    writer.add({z, departure.raised}, departure.steps);
+    record.count += departure.steps;
   }
 
-  Orbit& orbit_;
+  std::optional<Ending> ending_at(Orbit& orbit, Record& record, HdrFloat z_norm, HdrFloat derivative_norm,
+                                  HdrFloat needed) const {
+    const std::int64_t index = orbit.length() + 1;
+    if (z_norm > bailout_norm_) return Ending::kEscaped;
+    // Only clear records are listed, which keeps the list short.
+    if (z_norm < record.cut_norm * derivative_norm) {
+      const HdrFloat reach = sqrt(z_norm / derivative_norm);
+      orbit.cuts.push_back({index, reach});
+      record.cut_norm = reach * reach * 0.8;
+      // A nucleus is a cycle, though the contraction has had no step in which to show it.
+      if (reach < needed) return z_norm.mantissa == 0 && index > 0 ? Ending::kAttracted : Ending::kShort;
+    }
+    if (record.count >= limit_) return Ending::kLimit;
+    if (index >= kShallowLength && view_.spacing > kShallowSpacing) return Ending::kShort;
+    if (index >= kParabolicLength && !location_.iterations && derivative_norm < 0x1p200)
+      return Ending::kLimit;
+    return std::nullopt;
+  }
+
   const Location& location_;
   const View& view_;
-  const Formula formula_;
+  const OrbitOptions& options_;
   Monitor& monitor_;
 
+  const Formula formula_{location_.formula};
+  const bool julia_ = location_.julia.has_value();
   const std::int64_t limit_ = location_.iterations.value_or(limits::kIterations);
   const HdrFloat skew_ = abs(view_.shape);
-  const HdrFloat least_offset_ = least_offset(orbit_, location_, view_);
-  const HdrFloat needed_reach_ = needed_reach(orbit_, location_, view_);
-  std::int64_t full_bits_ = 0;
-  HdrFloat bailout_norm_;
-  HdrFloat record_norm_{1, 200};
-  CycleWatch cycle_{formula_, orbit_.critical, view_.spacing};
+  const std::int64_t bits_ =
+      (julia_ ? formula_.max_power() : 1) * std::max<std::int64_t>(0, -view_.spacing.exponent) + 96 +
+      skew_.exponent;
+  const BigComplex centre_{location_.center, bits_};
+  const BigComplex c_ = julia_ ? BigComplex(*location_.julia, bits_) : centre_;
+  const HdrFloat bailout_norm_ = std::max(HdrFloat(0x1p16), norm(c_.to_hdr().value()) * 4);
+  std::vector<Orbit> orbits_;
 };
 
 }  // namespace
 
-Reference compute_orbits(const Location& location, const View& view, Monitor& monitor) {
-  Reference reference;
-  reference.orbits.resize(Formula(location.formula).phases());
-  for (std::size_t phase = 0; phase < reference.orbits.size(); ++phase) {
-    reference.orbits[phase].phase = static_cast<std::int64_t>(phase);
-  }
-  if (location.julia) reference.orbits.emplace_back().critical = false;
-  tbb::parallel_for(std::size_t{0}, reference.orbits.size(), [&](std::size_t index) {
-    OrbitBuilder(reference.orbits[index], location, view, monitor).run();
-  });
+std::vector<Orbit> compute_orbits(const Location& location, const View& view, const OrbitOptions& options,
+                                  Monitor& monitor) {
+  std::vector<Orbit> orbits = OrbitBuilder(location, view, options, monitor).run();
   monitor.progress("reference", 1);
-  return reference;
+  return orbits;
 }
 
 std::int64_t needed_length(const Orbit& orbit, const Location& location, const View& view) {
   const HdrFloat reach = needed_reach(orbit, location, view);
   const auto cut =
-      std::ranges::partition_point(orbit.shortcuts, [&](const Shortcut& s) { return !(s.reach < reach); });
-  return cut == orbit.shortcuts.end() ? orbit.length() : cut->index;
+      std::ranges::partition_point(orbit.cuts, [&](const Cut& each) { return !(each.reach < reach); });
+  return cut == orbit.cuts.end() ? orbit.length() : cut->index;
 }
 
 }  // namespace fathom

@@ -12,9 +12,9 @@ namespace {
 // A shorter leap costs more than its steps.
 constexpr std::int64_t kLeastPeriod = 32;
 // However loose the tolerance, the end of a leap is as right as the double that stores it.
-constexpr double kLeastBits = 56;
+constexpr double kLeastLeapBits = 56;
 // For the rounding errors of all the steps that a series is made of.
-constexpr std::int64_t kGuardBits = 48;
+constexpr std::int64_t kSeriesGuardBits = 48;
 // Shorter returns than the longest few are left to the dips inside those.
 constexpr std::size_t kCandidates = 6;
 
@@ -97,10 +97,10 @@ std::optional<LeapPlan> LeapTable::needs(std::size_t entry, HdrFloat w, HdrFloat
   // The constant's error is that of the orbit's first steps, so it repeats as they do.
   constexpr double kRepeatedError = 0x1p8;
   if (closest.error > tolerance * abs(closest.slope) * kRepeatedError) return std::nullopt;
-  if (w.mantissa == 0) return LeapPlan{entry, 1, static_cast<std::int64_t>(kLeastBits)};
+  if (w.mantissa == 0) return LeapPlan{entry, 1, static_cast<std::int64_t>(kLeastLeapBits)};
   const double margin = -log2(w * closest.bend);
   if (margin < kLeastMargin) return std::nullopt;
-  const double bits = std::max(kLeastBits, log2(w / tolerance) + 1);
+  const double bits = std::max(kLeastLeapBits, log2(w / tolerance) + 1);
   const double order = std::ceil(bits / margin);
   if (order > kOrders.back()) return std::nullopt;
   return LeapPlan{entry, static_cast<int>(order), static_cast<std::int64_t>(bits) + 8};
@@ -119,7 +119,7 @@ std::optional<LeapPlan> LeapTable::longest_built(HdrFloat w, HdrFloat tolerance,
 /// A larger w needs a higher order, and a smaller one fewer bits, so this serves every use of that order.
 std::int64_t LeapTable::series_bits(const ClosestReturn& closest, int order) const {
   const double most = log2(abs(closest.slope) / (closest.bend * closest.error));
-  return static_cast<std::int64_t>(std::max(kLeastBits, most * order / (order + 1))) + kGuardBits;
+  return static_cast<std::int64_t>(std::max(kLeastLeapBits, most * order / (order + 1))) + kSeriesGuardBits;
 }
 
 /// Building goes over the same moves as a repeat does, but with a series in place of each number.

@@ -3,7 +3,7 @@
 namespace fathom {
 namespace {
 
-constexpr std::int64_t kLeastBits = 64;
+constexpr std::int64_t kLeastFractionBits = 64;
 
 }  // namespace
 
@@ -50,7 +50,7 @@ std::int64_t LeapOrbit::move(std::int64_t most_steps) {
     if (norm(z) < table_.entry_norm()) steps = try_leap(z, most_steps);
   }
   if (steps == 0) {
-    set_bits(kLeastBits);
+    set_bits(kLeastFractionBits);
     limbs_.advance();
     steps = 1;
   }
@@ -83,7 +83,7 @@ std::int64_t LeapOrbit::try_leap(const HdrComplex& z, std::int64_t most_steps) {
   state_.by_z = state_.by_z * rest;
   state_.by_c = (state_.by_c - Complex{1, 0} + closest.by_c / closest.slope) * rest;
   slope_ = slope_ * rest;
-  set_bits(kLeastBits - std::min<std::int64_t>(0, end.to_hdr().value().exponent));
+  set_bits(kLeastFractionBits - std::min<std::int64_t>(0, end.to_hdr().value().exponent));
   limbs_.move_to(end);
   return closest.period;
 }

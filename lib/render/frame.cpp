@@ -1,17 +1,19 @@
 #include "render/frame.h"
 
-#include <fmt/format.h>
+#include <fmt/core.h>
+#include <tbb/enumerable_thread_specific.h>
 #include <tbb/parallel_for.h>
 
+#include <atomic>
 #include <chrono>
 
 #include "base/cancel.h"
-#include "kernel/interior.h"
-#include "orbit/compute.h"
+#include "kernel/batch.h"
+#include "kernel/power_engine.h"
+#include "map/syntax/plain_step.h"
 #include "render/lens.h"
-#include "render/matrix.h"
 #include "render/probes.h"
-#include "render/real_axis.h"
+#include "render/reference.h"
 #include "simd/instruction_set.h"
 
 namespace fathom {
@@ -35,18 +37,33 @@ std::vector<ImagePoint> probe_points(int width, int height) {
   return points;
 }
 
-}  // namespace
-
-std::shared_ptr<const Reference> compute_reference(const Location& location, Projection projection,
-                                                   Monitor& monitor) {
-  return std::make_shared<Reference>(compute_orbits(location, Lens(location, projection).view(), monitor));
+/// A grid that spans the tile which holds a point.
+std::vector<ImagePoint> tile_probe_points(ImagePoint point, int width, int height) {
+  constexpr int kSide = 8;
+  const auto spread = [](double inside, int size, int k) {
+    const int first = static_cast<int>(inside) / Frame::kTileSize * Frame::kTileSize;
+    return first + 0.5 + (std::min(Frame::kTileSize, size - first) - 1) * k / (kSide - 1.0);
+  };
+  std::vector<ImagePoint> points;
+  for (int row = 0; row < kSide; ++row) {
+    for (int column = 0; column < kSide; ++column)
+      points.push_back({spread(point.x, width, column), spread(point.y, height, row)});
+  }
+  return points;
 }
+
+bool has_leaps(const Reference& reference) {
+  return std::ranges::any_of(reference.orbits, [](const Orbit& orbit) { return !orbit.leaps.empty(); });
+}
+
+}  // namespace
 
 struct Frame::State {
   State(const Location& location, const FrameOptions& options, Monitor& watcher,
         std::shared_ptr<const Reference> given)
       : lens(location, options.projection),
         width(location.width),
+        extras(options.extras),
         monitor(watcher),
         reference(std::move(given)) {
     if (options.epsilon && !(*options.epsilon > 0 && *options.epsilon <= FrameOptions::kMaxEpsilon)) {
@@ -54,69 +71,85 @@ struct Frame::State {
                                    FrameOptions::kMaxEpsilon));
     }
     stats.reference_seconds = seconds_of([&] {
-      if (!reference) reference = compute_reference(location, options.projection, monitor);
+      if (reference && (options.bla || !has_leaps(*reference))) return;
+      reference = compute_reference(location, options.projection, monitor, {.leaps = options.bla});
     });
     stats.tree_seconds = seconds_of([&] {
-      scene =
-          std::make_unique<Scene>(location, lens.view(), *reference, options.bla, options.extras, monitor);
+      engine = make_power_engine(with_plain_steps(location), lens.view(), reference->orbits, options.bla,
+                                 extras, monitor);
     });
-    to_u = Matrix(scene->to_u);
-    from_u = Matrix(inverse(scene->to_u));
-    axis.emplace(location, *scene);
+    const EngineTraits traits = engine->traits();
+    to_u = PlainLinear(traits.to_u);
+    from_u = PlainLinear(inverse(traits.to_u));
     stats.probe_seconds = seconds_of([&] { probe(location, options); });
-    if (options.extras.interior) interior.emplace(*scene, effort);
     stats.instruction_set = instruction_set();
-    stats.orbit_length = scene->first_course().length;
-    stats.epsilon = effort.epsilon;
+    stats.orbit_length = traits.orbit_length;
+    stats.epsilon = accuracy.epsilon;
   }
 
-  void probe(const Location& location, const FrameOptions& options) {
-    const std::vector<ImagePoint> points = probe_points(location.width, location.height);
+  std::vector<Complex> places_of(const std::vector<ImagePoint>& points) const {
     std::vector<Complex> places(points.size());
     std::ranges::transform(points, places.begin(),
                            [&](ImagePoint point) { return to_u(lens.screen_offset(point)); });
-    const Probes probes(*scene, std::move(places), workspaces, monitor);
-    effort.limit = location.iterations ? *location.iterations : probes.choose_limit();
-    if (!location.iterations) monitor.note(fmt::format("iterations: auto chose a limit of {}", effort.limit));
-    if (options.bla && !options.epsilon) {
-      std::tie(effort.epsilon, survey) = probes.choose_epsilon(effort.limit);
-    } else {
-      effort.epsilon = options.bla ? *options.epsilon : 0;
-      survey = probes.trace(effort);
+    return places;
+  }
+
+  void probe(const Location& location, const FrameOptions& options) {
+    const std::vector<ImagePoint> points = probe_points(width, location.height);
+    Probes probes{*engine, extras, monitor, std::int64_t{width} * location.height, places_of(points)};
+    for (const ImagePoint point : {ImagePoint{width / 2.0, location.height / 2.0}, points[0], points[1]}) {
+      probes.tiles.push_back(places_of(tile_probe_points(point, width, location.height)));
     }
+    const std::int64_t limit = location.iterations ? *location.iterations : choose_limit(probes);
+    if (!location.iterations) monitor.note(fmt::format("iterations: auto chose a limit of {}", limit));
+    if (options.bla && !options.epsilon) {
+      CheckedAccuracy checked = choose_accuracy(probes, limit);
+      accuracy = checked.accuracy;
+      survey = std::move(checked.survey);
+      sampler = engine->sampler(accuracy);
+    } else {
+      accuracy = {limit, options.bla ? *options.epsilon : 0};
+      sampler = engine->sampler(accuracy);
+      Work work;
+      survey = probes.sample(*sampler, probes.spread, work);
+    }
+    monitor.progress("probes", 1);
     for (std::size_t k = 0; k < points.size() && !lens.is_flat(); ++k) {
       lens.unroll(lens.screen_offset(points[k]), survey, k);
     }
-    sampler = std::make_unique<Sampler>(*scene, effort, true, workspaces, monitor);
   }
 
-  void trace(std::vector<Site>& sites, Samples& out) {
-    throw_if_cancelled(monitor);
-    traced += std::ssize(sites);
-    const std::vector<Site> all = interior ? sites : std::vector<Site>();
-    axis->settle(sites, out);
-    sampler->trace(sites, out);
-    if (interior) interior->measure(all, out, monitor);
+  void trace(std::span<const Pixel> pixels, Samples& out) {
+    traced += std::ssize(pixels);
+    for (std::size_t at = 0; at < pixels.size(); at += Batch::kCapacity) {
+      throw_if_cancelled(monitor);
+      const Work work =
+          sampler->sample(pixels.subspan(at, std::min(Batch::kCapacity, pixels.size() - at)), true, out);
+      steps += work.steps;
+      jumps += work.jumps;
+      undecided += work.undecided;
+    }
     if (lens.is_flat()) return;
-    for (const Site& site : interior ? all : sites) lens.unroll(from_u(site.u), out, site.index);
+    for (const Pixel& pixel : pixels) lens.unroll(from_u(pixel.u), out, pixel.index);
   }
 
   const Lens lens;
   const int width;
+  const Extras extras;
   Monitor& monitor;
   std::shared_ptr<const Reference> reference;
-  std::unique_ptr<const Scene> scene;
-  Matrix to_u;
-  Matrix from_u;
-  std::optional<RealAxis> axis;
-  Effort effort;
-  Workspaces workspaces;
-  tbb::enumerable_thread_specific<std::vector<Site>> site_lists;
+  std::unique_ptr<const Engine> engine;
+  PlainLinear to_u;
+  PlainLinear from_u;
+  Accuracy accuracy;
   std::unique_ptr<const Sampler> sampler;
-  std::optional<InteriorGauge> interior;
+  tbb::enumerable_thread_specific<std::vector<Pixel>> pixel_lists;
   Samples survey;
   FrameStats stats;
   std::atomic<std::int64_t> traced = 0;
+  std::atomic<std::int64_t> steps = 0;
+  std::atomic<std::int64_t> jumps = 0;
+  std::atomic<std::int64_t> undecided = 0;
 };
 
 Frame::Frame(const Location& location, const FrameOptions& options, Monitor& monitor,
@@ -125,14 +158,15 @@ Frame::Frame(const Location& location, const FrameOptions& options, Monitor& mon
 
 Frame::~Frame() = default;
 
-std::int64_t Frame::iterations() const { return state_->effort.limit; }
+std::int64_t Frame::iterations() const { return state_->accuracy.limit; }
 
 const Samples& Frame::survey() const { return state_->survey; }
 
-void Frame::trace_rows(int top, int rows, Samples& out) const {
+void Frame::trace_rows(int top, int rows, Samples& out,
+                       const std::function<void(std::size_t)>& on_tile) const {
   const int width = state_->width;
   const auto stride = static_cast<std::size_t>(width);
-  resize(out, stride * rows, state_->scene->extras);
+  resize(out, stride * rows, state_->extras);
   const int across = (width + kTileSize - 1) / kTileSize;
   const int down = (rows + kTileSize - 1) / kTileSize;
   const auto trace_tile = [&](int tile) {
@@ -140,40 +174,40 @@ void Frame::trace_rows(int top, int rows, Samples& out) const {
     const int first_row = tile / across * kTileSize;
     const int right = std::min(width, left + kTileSize);
     const int end_row = std::min(rows, first_row + kTileSize);
-    std::vector<Site>& sites = state_->site_lists.local();
-    sites.resize(static_cast<std::size_t>(right - left) * (end_row - first_row));
+    std::vector<Pixel>& pixels = state_->pixel_lists.local();
+    pixels.resize(static_cast<std::size_t>(right - left) * (end_row - first_row));
     const Lens lens = state_->lens;
-    const Matrix to_u = state_->to_u;
+    const PlainLinear to_u = state_->to_u;
     std::array<Complex, kTileSize> columns;
     for (int column = left; column < right; ++column) columns[column - left] = lens.column_part(column + 0.5);
-    Site* site = sites.data();
+    Pixel* pixel = pixels.data();
     for (int row = first_row; row < end_row; ++row) {
       const double row_part = lens.row_part(top + row + 0.5);
       for (int column = left; column < right; ++column) {
-        *site++ = {to_u(lens.screen_offset(columns[column - left], row_part)), row * stride + column};
+        *pixel++ = {to_u(lens.screen_offset(columns[column - left], row_part)), row * stride + column};
       }
     }
-    state_->trace(sites, out);
+    state_->trace(pixels, out);
+    if (on_tile) on_tile(pixels.size());
   };
   tbb::parallel_for(0, across * down, trace_tile, tbb::simple_partitioner());
 }
 
 void Frame::trace(std::span<const ImagePoint> points, Samples& out) const {
-  resize(out, points.size(), state_->scene->extras);
-  std::vector<Site>& sites = state_->site_lists.local();
-  sites.resize(points.size());
+  resize(out, points.size(), state_->extras);
+  std::vector<Pixel>& pixels = state_->pixel_lists.local();
+  pixels.resize(points.size());
   for (std::size_t k = 0; k < points.size(); ++k)
-    sites[k] = {state_->to_u(state_->lens.screen_offset(points[k])), k};
-  state_->trace(sites, out);
+    pixels[k] = {state_->to_u(state_->lens.screen_offset(points[k])), k};
+  state_->trace(pixels, out);
 }
 
 FrameStats Frame::stats() const {
   FrameStats stats = state_->stats;
-  const Work work = state_->sampler->work();
   stats.samples = state_->traced;
-  stats.undecided = work.undecided;
-  stats.steps = work.steps;
-  stats.jumps = work.jumps;
+  stats.undecided = state_->undecided;
+  stats.steps = state_->steps;
+  stats.jumps = state_->jumps;
   return stats;
 }
 

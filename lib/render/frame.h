@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <memory>
 #include <optional>
 #include <span>
@@ -54,11 +55,6 @@ struct FrameStats {
   std::int64_t jumps = 0;
 };
 
-/// The reference orbits of a location. They also serve any view with the same centre, formula, Julia
-/// parameter and escape radius whose pixels are no smaller and whose iteration limit is no higher.
-std::shared_ptr<const Reference> compute_reference(const Location& location, Projection projection,
-                                                   Monitor& monitor);
-
 /// A view made ready for sampling: its reference, trees, iteration limit and tolerance. All work runs
 /// in the caller's TBB arena, and gives the same bits for any number of threads.
 class Frame {
@@ -81,7 +77,9 @@ class Frame {
 
   /// Fills `out` with the pixel centres of `rows` whole rows, tracing their tiles in parallel. `top` is
   /// a multiple of kTileSize, and so is `rows` unless they end the image. Thread-safe.
-  void trace_rows(int top, int rows, Samples& out) const;
+  /// `on_tile` hears the number of pixels in each tile that is done, from the thread that did it.
+  void trace_rows(int top, int rows, Samples& out,
+                  const std::function<void(std::size_t)>& on_tile = {}) const;
 
   /// Fills `out` with any points of the image, on the calling thread. It is fastest for a few thousand
   /// that lie close together. Their last bits depend on the list as a whole. Thread-safe.

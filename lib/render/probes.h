@@ -1,35 +1,41 @@
-// The choices that probe pixels make for the user.
+// Probe pixels, which make the automatic choices and check the kernel's shortcuts.
 #pragma once
 
+#include <span>
 #include <vector>
 
-#include "render/sampler.h"
+#include "base/channels.h"
+#include "fathom/monitor.h"
+#include "kernel/engine.h"
 
 namespace fathom {
 
-class Probes {
- public:
-  /// `places` are values of u, spread evenly over the image.
-  Probes(const Scene& scene, std::vector<Complex> places, Workspaces& workspaces, Monitor& monitor);
+struct Probes {
+  const Engine& engine;
+  Extras extras;
+  Monitor& monitor;
+  std::int64_t image_pixels = 0;
+  /// Values of u, spread evenly over the image...
+  std::vector<Complex> spread = {};
+  /// ...and some more that lie in a few of its tiles.
+  std::vector<std::vector<Complex>> tiles = {};
 
-  /// An iteration limit that leaves no region undecided, if there is one within reach.
-  std::int64_t choose_limit() const;
-
-  /// The loosest tolerance that keeps the probes well within what is right, and their samples.
-  std::pair<double, Samples> choose_epsilon(std::int64_t limit) const;
-
-  Samples trace(const Effort& effort) const;
-
- private:
-  /// How fast errors fall with the tolerance.
-  int order() const { return scene_.formula.family() == Family::kFolded ? 1 : 2; }
   /// The tolerance at which a jump is wrong by about 2^-bits.
-  double epsilon_for(double bits) const { return std::exp2(-bits / order()); }
+  double epsilon_for(double bits) const;
 
-  const Scene& scene_;
-  std::vector<Complex> places_;
-  Workspaces& workspaces_;
-  Monitor& monitor_;
+  /// Samples places from all over the view in parallel, and adds to `work`.
+  Samples sample(const Sampler& sampler, std::span<const Complex> places, Work& work) const;
 };
+
+/// An iteration limit that leaves no region undecided, if there is one within reach.
+std::int64_t choose_limit(const Probes& probes);
+
+struct CheckedAccuracy {
+  Accuracy accuracy;
+  Samples survey;  ///< Of Probes::spread.
+};
+
+/// The cheapest accuracy at which the probes agree well with passes that take no shortcut.
+CheckedAccuracy choose_accuracy(const Probes& probes, std::int64_t limit);
 
 }  // namespace fathom

@@ -23,6 +23,10 @@ Reading reading_at(const Samples& samples, std::size_t index) {
           samples.de_x[index], samples.de_y[index]};
 }
 
+bool is_resolved(const Reading& reading) {
+  return reading.escaped && std::hypot(reading.de_x, reading.de_y) >= kResolved;
+}
+
 double error_ratio(const Reading& truth, const Reading& got) {
   const double distance = std::hypot(truth.de_x, truth.de_y);
   const double got_distance = std::hypot(got.de_x, got.de_y);

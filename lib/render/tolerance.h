@@ -17,6 +17,9 @@ struct Reading {
 
 Reading reading_at(const Samples& samples, std::size_t index);
 
+/// Whether it is far enough from the set to have one right value.
+bool is_resolved(const Reading& reading);
+
 /// How wrong a reading is, as a multiple of what is allowed. One at least 0.01 pixel from the set must
 /// have the smooth count of a point within 0.001 pixel of it, and its distance vector within 1%. A
 /// nearer one is chaotic, and only has to be reported as near.

@@ -7,7 +7,9 @@
 #include <random>
 #include <set>
 
-#include "render/direct.h"
+#include "kernel/exact_sample.h"
+#include "map/syntax/plain_step.h"
+#include "render/lens.h"
 
 namespace fathom {
 namespace {
@@ -43,24 +45,43 @@ void render_tile(const Location& location, const Frame& frame, const std::vector
   }
 }
 
+/// Whether direct iteration would take more than seconds for each pixel.
+bool needs_leaps(const std::vector<Verdict>& verdicts, const View& view, std::int64_t limit) {
+  const double bits = std::max(0.0, -log2(view.spacing));
+  const double microseconds = 0.3 + std::pow(bits / 2000, 1.5);
+  return std::ranges::any_of(verdicts, [&](const Verdict& verdict) {
+    return (verdict.rendered.escaped ? verdict.rendered.count : static_cast<double>(limit)) * microseconds >
+           2e6;
+  });
+}
+
 }  // namespace
 
-std::vector<Verdict> verify(const Location& location, const Frame& frame, std::int64_t count,
-                            Monitor& monitor) {
+Verification verify(const Location& location, const Frame& frame, std::int64_t count, Monitor& monitor) {
   std::vector<Verdict> verdicts = pick_pixels(location.width, location.height, count);
   std::map<std::pair<int, int>, std::vector<Verdict*>> tiles;
   for (Verdict& verdict : verdicts)
     tiles[{verdict.row / Frame::kTileSize, verdict.column / Frame::kTileSize}].push_back(&verdict);
-  tbb::parallel_for_each(tiles, [&](const auto& tile) { render_tile(location, frame, tile.second); });
+  const auto for_each = [&](std::string_view phase, auto& items, const auto& body) {
+    std::atomic<std::size_t> done = 0;
+    monitor.progress(phase, 0);
+    tbb::parallel_for_each(items, [&](auto& item) {
+      body(item);
+      monitor.progress(phase, static_cast<double>(++done) / static_cast<double>(items.size()));
+    });
+  };
+  for_each("pixels", tiles, [&](const auto& tile) { render_tile(location, frame, tile.second); });
 
-  std::atomic<std::size_t> done = 0;
-  monitor.progress("verify", 0);
-  tbb::parallel_for_each(verdicts, [&](Verdict& verdict) {
-    verdict.exact =
-        iterate_directly(location, frame.iterations(), {verdict.column + 0.5, verdict.row + 0.5}, monitor);
-    monitor.progress("verify", static_cast<double>(++done) / static_cast<double>(verdicts.size()));
+  const Location plain = with_plain_steps(location);
+  const Lens lens(location, Projection::kFlat);
+  const bool leaps = can_leap(plain) && needs_leaps(verdicts, lens.view(), frame.iterations());
+  for_each("verify", verdicts, [&](Verdict& verdict) {
+    const Complex offset = lens.screen_offset({verdict.column + 0.5, verdict.row + 0.5});
+    const ExactSample exact = exact_sample(plain, lens.view(), offset, frame.iterations(), leaps, monitor);
+    verdict.exact = {exact.count >= 0, static_cast<double>(exact.count) + exact.fraction, exact.distance.re,
+                     exact.distance.im};
   });
-  return verdicts;
+  return {std::move(verdicts), leaps};
 }
 
 }  // namespace fathom

@@ -17,9 +17,14 @@ struct Verdict {
   bool is_right() const { return error_ratio(exact, rendered) <= 1; }
 };
 
-/// Holds `count` different pixels, or all if there are fewer, against direct iteration. They are picked at
-/// random with a fixed seed, and have the very bits that a render of the whole frame gives them.
-std::vector<Verdict> verify(const Location& location, const Frame& frame, std::int64_t count,
-                            Monitor& monitor);
+struct Verification {
+  std::vector<Verdict> verdicts;
+  bool leaps =
+      false;  ///< Whether the exact values come from a LeapOrbit, as direct iteration would take too long.
+};
+
+/// Holds `count` different pixels, or all if there are fewer, against iteration at full precision. They are
+/// picked at random with a fixed seed, and have the very bits that a render of the whole frame gives them.
+Verification verify(const Location& location, const Frame& frame, std::int64_t count, Monitor& monitor);
 
 }  // namespace fathom

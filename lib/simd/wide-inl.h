@@ -106,6 +106,17 @@ HWY_INLINE Mask is_below(C a, HdrFloat bound) {
   return max_norm(mantissa(a)) < in_units_of(a, bound);
 }
 
+HWY_INLINE Mask is_below(Narrow a, Vec bound) { return max_norm(a) < bound; }
+HWY_INLINE Mask operator<(WideReal a, WideReal b) {
+  return a.mantissa < b.mantissa * exp2_clamped(b.exponent - a.exponent);
+}
+HWY_INLINE Mask is_below(Wide a, WideReal bound) { return max_norm(a) < bound; }
+
+template <class Mantissa>
+HWY_INLINE Scaled<Mantissa> choose(Mask mask, Scaled<Mantissa> yes, Scaled<Mantissa> no) {
+  return {choose(mask, yes.mantissa, no.mantissa), choose(mask, yes.exponent, no.exponent)};
+}
+
 /// max_norm(a) < ratio max_norm(b).
 HWY_INLINE Mask is_below(Narrow a, Vec ratio, Narrow b) { return max_norm(a) < ratio * max_norm(b); }
 HWY_INLINE Mask is_below(Wide a, Vec ratio, Wide b) {
@@ -113,7 +124,30 @@ HWY_INLINE Mask is_below(Wide a, Vec ratio, Wide b) {
 }
 
 HWY_INLINE Narrow to_narrow(Narrow a) { return a; }
-HWY_INLINE Narrow to_narrow(Wide a) { return a.mantissa * exp2_clamped(a.exponent); }
+template <class Mantissa>
+HWY_INLINE Mantissa to_narrow(Scaled<Mantissa> a) {
+  return a.mantissa * exp2_clamped(a.exponent);
+}
+
+/// a * 2^shift.
+template <class Plain>
+HWY_INLINE Scaled<Plain> shifted(Plain a, Vec shift) {
+  return {a, shift};
+}
+template <class Mantissa>
+HWY_INLINE Scaled<Mantissa> shifted(Scaled<Mantissa> a, Vec shift) {
+  return {a.mantissa, a.exponent + shift};
+}
+
+/// A number with exponents as the type T, which may have none.
+template <class T, class Mantissa>
+HWY_INLINE T held_as(Scaled<Mantissa> a) {
+  if constexpr (std::is_same_v<T, Mantissa>) {
+    return to_narrow(a);
+  } else {
+    return a;
+  }
+}
 
 }  // namespace fathom::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();

@@ -6,7 +6,7 @@
 #include <thread>
 
 #include "cache/orbit_cache.h"
-#include "cache/orbit_file.h"
+#include "render/reference.h"
 #include "support/files.h"
 
 namespace fathom {
@@ -28,7 +28,7 @@ bool same(const Reference& a, const Reference& b) {
     for (std::int64_t k = 0; k <= x.length(); ++k) {
       if (x.z[k] != y.z[k]) return false;
     }
-    return x.raised.points == y.raised.points && x.shortcuts.size() == y.shortcuts.size();
+    return x.raised.points == y.raised.points && x.cuts.size() == y.cuts.size();
   });
 }
 

@@ -157,24 +157,18 @@ TEST(Mandelbrot, AutomaticLimitLeavesNoFalseBlack) {
   }
 }
 
-TEST(Mandelbrot, AWrongPeriodChangesNothing) {
-  Location location = example("kf_e14", 21, 13);
-  const Samples plain = render(location);
-  location.period = 17;
-  EXPECT_EQ(render(location).fraction, plain.fraction);
-}
-
 TEST(Verify, AgreesWithTheOracleAndCatchesALooseTolerance) {
   Monitor monitor;
   const Location location = example("ship_e101", 200, 100);
   const Oracle oracle(location);
-  for (const Verdict& verdict : verify(location, Frame(location, {}, monitor), 6, monitor)) {
+  for (const Verdict& verdict : verify(location, Frame(location, {}, monitor), 6, monitor).verdicts) {
     EXPECT_TRUE(verdict.is_right());
     EXPECT_LT(error_ratio(oracle.at_pixel(verdict.column, verdict.row, *location.iterations), verdict.exact),
               0.01);
   }
-  EXPECT_FALSE(std::ranges::all_of(verify(location, Frame(location, {.epsilon = 0.25}, monitor), 20, monitor),
-                                   &Verdict::is_right));
+  EXPECT_FALSE(
+      std::ranges::all_of(verify(location, Frame(location, {.epsilon = 0.25}, monitor), 20, monitor).verdicts,
+                          &Verdict::is_right));
 }
 
 }  // namespace

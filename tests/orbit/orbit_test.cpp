@@ -15,9 +15,9 @@ namespace {
 using testing::Oracle;
 using Long = std::complex<long double>;
 
-Reference orbits_of(const Location& location) {
+std::vector<Orbit> orbits_of(const Location& location) {
   Monitor monitor;
-  return compute_orbits(location, View(location), monitor);
+  return compute_orbits(location, View(location), {}, monitor);
 }
 
 Long widen(const HdrComplex& z) {
@@ -52,37 +52,37 @@ TEST(LimbOrbit, KeepsAllItsBitsOnEveryInstructionSet) {
 
 TEST(Reference, EndsAtThePeriodOfANucleusInView) {
   // The nucleus of period 3 is the real root of c^3 + 2 c^2 + c + 1.
-  const Reference reference =
+  const std::vector<Orbit> reference =
       orbits_of(testing::view({"-1.75487766624669276004950889635852869189", "1e-31"}, "1e30", 100000));
-  EXPECT_EQ(reference.orbits[0].length(), 3);
+  EXPECT_EQ(reference[0].length(), 3);
 }
 
 TEST(Reference, EndsSoonInsideTheSet) {
-  const Reference reference = orbits_of(testing::view({"-0.1", "0.2"}, "1e40", 10'000'000'000));
-  EXPECT_EQ(reference.orbits[0].ending, Ending::kAttracted);
-  EXPECT_LT(reference.orbits[0].length(), 100);
+  const std::vector<Orbit> reference = orbits_of(testing::view({"-0.1", "0.2"}, "1e40", 10'000'000'000));
+  EXPECT_EQ(reference[0].ending, Ending::kAttracted);
+  EXPECT_LT(reference[0].length(), 100);
 }
 
 TEST(Reference, IsNotFooledByTheCusp) {
   // It creeps for pi / sqrt(1e-8) steps, and then escapes.
-  const Reference reference = orbits_of(testing::view({"0.25000001", "0"}, "1e30", 100000));
-  EXPECT_EQ(reference.orbits[0].ending, Ending::kEscaped);
-  EXPECT_NEAR(reference.orbits[0].length(), 31416, 10);
+  const std::vector<Orbit> reference = orbits_of(testing::view({"0.25000001", "0"}, "1e30", 100000));
+  EXPECT_EQ(reference[0].ending, Ending::kEscaped);
+  EXPECT_NEAR(reference[0].length(), 31416, 10);
 }
 
 TEST(Reference, KeepsPointsBelowTheRangeOfDoubles) {
   // z_2 = c (c + 1) = -1e-400 i, to first order.
-  const Reference reference = orbits_of(testing::view({"-1", "1e-400"}, "1e500", 1000));
-  EXPECT_NEAR(log2(-reference.orbits[0].z[2].im), -400 * std::log2(10.0), 1e-9);
+  const std::vector<Orbit> reference = orbits_of(testing::view({"-1", "1e-400"}, "1e500", 1000));
+  EXPECT_NEAR(log2(-reference[0].z[2].im), -400 * std::log2(10.0), 1e-9);
 }
 
 TEST(Reference, ServesShallowerViewsAtTheirOwnLength) {
   Location location = testing::example("flake", 64, 36);
-  const Reference deep = orbits_of(location);
+  const std::vector<Orbit> deep = orbits_of(location);
   location.zoom = "1e60";
-  const std::int64_t length = needed_length(deep.orbits[0], location, View(location));
-  EXPECT_LT(length, deep.orbits[0].length());
-  EXPECT_EQ(length, orbits_of(location).orbits[0].length());
+  const std::int64_t length = needed_length(deep[0], location, View(location));
+  EXPECT_LT(length, deep[0].length());
+  EXPECT_EQ(length, orbits_of(location)[0].length());
 }
 
 class TreeTest : public ::testing::Test {
@@ -100,8 +100,8 @@ class TreeTest : public ::testing::Test {
   Long point(std::int64_t index) const { return widen(orbit_.z[index].value()); }
 
   Monitor monitor_;
-  const Reference reference_ = orbits_of(testing::example("kf_e14", 64, 36));
-  const Orbit& orbit_ = reference_.orbits[0];
+  const std::vector<Orbit> reference_ = orbits_of(testing::example("kf_e14", 64, 36));
+  const Orbit& orbit_ = reference_[0];
   const long double source_ = 0x1p-70L;
   const Tree tree_{
       orbit_, orbit_.length(), {.source = Linear::times(Complex{0x1p-70, 0}), .radius = kRadius}, monitor_};

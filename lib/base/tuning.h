@@ -1,0 +1,120 @@
+// The constants of the numerical core that were set by measurement or by a margin, each with its reason.
+// docs/algorithm.md explains the terms.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+
+namespace fathom::tuning {
+
+// Accuracy. An error in z moves a pixel by that error over its derivative.
+
+/// A derivative must be this many times any one error. A thousand errors in a row then move the pixel by an
+/// eighth of what is allowed.
+constexpr double kMargin = 0x1p23;
+/// Where an orbit stays contracted for more steps than this, the margin grows with them.
+constexpr double kCoveredDwell = 256;
+/// Jumps start out right to this many bits, and probe pixels may ask for more...
+constexpr double kJumpBits = 20;
+/// ...but they are too few to find the pixels that any error at all moves across a crease.
+constexpr double kCreaseJumpBits = 28;
+/// A jump is as right as a double here.
+constexpr double kExactJumpBits = 50;
+/// The tolerance assumes that an offset is at most this many pixels' worth of its derivative.
+constexpr double kUsualSpread = 0x1p11;
+/// The share of a pixel by which a series may be wrong.
+constexpr double kSeriesDisplacement = 2e-5;
+/// With a derivative of this many times |z|, a double's errors have grown to a hundredth of z.
+constexpr double kLostRatio = 0x1p30;
+/// A frame may have one wrong pixel in 10,000, and far from all of its pixels are lost.
+constexpr double kNegligibleRevival = 3e-5;
+
+// Stages.
+
+/// A pixel rebases when |z| < this times the power times |d|. That is a little early, so that pixels which
+/// no jump would take gather at the start of the orbit, where they fill vectors.
+constexpr double kRebaseRatio = 1.5;
+/// A pixel keeps its own c while z^p is within this factor of what c can change it by. Another c would
+/// move a chaotic pixel by nothing, but would change how long such pixels last.
+constexpr double kOwnParameter = 0x1p10;
+/// A shorter jump costs more than its steps...
+constexpr std::int64_t kShortestJump = 5;
+/// ...and one shorter than this, more than direct iteration of them.
+constexpr std::int64_t kShortestJumpOverDirect = 24;
+/// What it costs to move a pixel to another batch, in jumps.
+constexpr std::size_t kJumpsPerTransfer = 4;
+/// Direct iteration looks at its pixels after this many steps.
+constexpr int kDirectRun = 8;
+/// Where there are ladders it offers them the pixels after so many runs. Primes meet every phase of a cycle.
+constexpr int kDirectRunByLadders = 11;
+constexpr int kDirectRunsByLadders = 13;
+/// With fewer pixels, a series of their own costs more than it saves.
+constexpr std::size_t kPixelsPerSeries = 64;
+/// A move of a series costs as much as a few hundred pixels' do, and those may have a ladder.
+constexpr std::int64_t kMostSeriesMoves = 1 << 14;
+/// Evaluating a series costs about as much as this many steps.
+constexpr std::int64_t kSeriesCost = 3;
+/// A pass over a batch costs as much as this many pixels in it.
+constexpr std::int64_t kPassCost = 64;
+/// Near pixels are first searched for a cycle after this many steps, and then after so many times as many.
+constexpr std::int64_t kFirstHorizon = 1 << 14;
+constexpr std::int64_t kHorizonGrowth = 8;
+/// A move in the search for a cycle costs as much as this many in the kernel...
+constexpr std::int64_t kScalarMoveCost = 512;
+/// ...and a pixel that it settles is worth this many, even if that saves no time.
+constexpr std::int64_t kMovesPerProof = 256;
+
+// Ladders.
+
+/// They are built for views whose pixels cost more moves than this each.
+constexpr std::int64_t kSlowPixel = 2048;
+/// A rung's relative error at its edge. Chaotic pixels need only that it changes no drift measurably.
+constexpr double kRungError = 0x1p-24;
+/// A rung that can be this right all over its minibrot gets the lowest order that is.
+constexpr double kPlainRungError = 0x1p-40;
+/// The most that c may bend a rung, which is of second order in it.
+constexpr double kRungDrift = 0x1p-7;
+/// A rung costs several plain steps.
+constexpr std::int64_t kLeastRungSteps = 6;
+/// One about a cycle has the highest order, and costs as much as this many periods.
+constexpr std::int64_t kLeastRungPeriods = 16;
+/// A rung takes its stripes from the reference. After one of this length, they have faded before any escape.
+constexpr std::int64_t kLeastStripedRungSteps = 64;
+/// After this many rungs pixels leave a ladder, in case another stage suits them better by now.
+constexpr int kRungsPerVisit = 256;
+/// A cycle is worth a ladder of its own if the logarithm of its multiplier is within this of 0.
+constexpr double kNeutral = 0.05;
+
+// Probes.
+
+/// Enough to fill batches, and few enough to share among threads.
+constexpr std::size_t kProbesPerCall = 512;
+/// The share of the allowed error that probes may use. Errors have a long tail, and a frame has a thousand
+/// pixels for each probe.
+constexpr double kProbeError = 0.08;
+/// Each call of a check may cost this share of the frame, or else that many moves.
+constexpr double kCheckShare = 0x1p-9;
+constexpr double kLeastCheckBudget = 0x1p24;
+/// Probes take every step only up to this count, or one for so many pixels of the image.
+constexpr std::int64_t kLeastSteppedCount = 1 << 15;
+constexpr std::int64_t kPixelsPerSteppedStep = 64;
+
+// The automatic iteration limit. Costs are in moves.
+
+constexpr std::int64_t kLeastLimit = 4096;
+/// The rounds before the last then cost a seventh of it.
+constexpr std::int64_t kLimitGrowth = 8;
+/// Undecided probes beyond these add time, and tell no more.
+constexpr std::size_t kRetriedProbes = 96;
+/// A fifth of the share of undecided pixels that draws a warning.
+constexpr double kNegligibleShare = 0.001;
+/// A frame of such pixels takes a few seconds, whatever that decides...
+constexpr double kCheapPixel = 1 << 14;
+/// ...and this much more may be spent for each pixel that is decided.
+constexpr double kCostOfDeciding = 1 << 22;
+/// Probes stop at about a second, and at a tenth of that if they are deciding nothing in a picture that is
+/// mostly there, as in the Burning Ship's chaotic regions.
+constexpr double kDearestProbe = 1 << 23;
+constexpr double kFruitlessProbe = 1 << 19;
+
+}  // namespace fathom::tuning

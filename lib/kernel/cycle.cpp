@@ -1,0 +1,140 @@
+#include "kernel/cycle.h"
+
+#include <algorithm>
+
+#include "base/cancel.h"
+#include "base/tuning.h"
+
+namespace fathom {
+namespace {
+
+constexpr int kMostRounds = 24;
+// Rounding could put a multiplier that is nearer to 1 on either side of it.
+constexpr double kLeastRoom = 0x1p-44;
+
+}  // namespace
+
+// Multipliers must be nearly as right as a double, and second derivatives are an order less accurate than the
+// jumps themselves.
+CycleSearch::CycleSearch(const Scene& scene, const Accuracy& accuracy, std::int64_t moves, Monitor& monitor)
+    : scene_(scene),
+      limit_(accuracy.limit),
+      epsilon_(std::min(accuracy.epsilon, scene.formula.family() == Family::kFolded ? 0x1p-44 : 0x1p-22)),
+      moves_left_(moves),
+      monitor_(monitor) {}
+
+/// False if the pixel is escaping, or the moves have run out.
+bool CycleSearch::move(PixelWalk& walk, std::int64_t most_steps) {
+  if (moves_left_ <= 0) return false;
+  if (--moves_left_ % 4096 == 0) throw_if_cancelled(monitor_);
+  walk.move(most_steps);
+  return max_norm(walk.z()) < std::max(4.0, 2 * max_norm(scene_.c));
+}
+
+bool CycleSearch::proves_inside(const PausedPixel& pixel) {
+  // Within a period an attracted orbit may stretch, but not by this much.
+  constexpr double kMostGain = 0x1p48;
+  const int exponent = scene_.formula.step(pixel.count).power;
+  if (moves_left_ <= 0 || pixel.gain * norm(power_slope(pixel.z, exponent)) > kMostGain) return false;
+  if (!(has_one_cycle(scene_) ? cycle_of(pixel.u).has_value() : is_trapped(pixel))) return false;
+  const std::int64_t saved = std::min(limit_ - pixel.count, pixel.count * (tuning::kHorizonGrowth - 1));
+  moves_left_ += std::max(saved / tuning::kScalarMoveCost, tuning::kMovesPerProof);
+  return true;
+}
+
+std::optional<Cycle> CycleSearch::cycle_of(Complex u) {
+  // A neighbour's cycle is a good guess.
+  std::optional<Cycle> cycle = last_ ? settle(u, last_->point, last_->period, kMostRounds / 3) : std::nullopt;
+  if (!cycle) cycle = search_returns(u);
+  if (cycle) last_ = cycle;
+  return cycle;
+}
+
+/// The period is one of the counts at which the critical orbit comes nearer to 0 than ever before.
+std::optional<Cycle> CycleSearch::search_returns(Complex u) {
+  constexpr int kMostGuesses = 200;
+  const int exponent = scene_.formula.max_power();
+  const Orbit& reference = *scene_.first_orbit().orbit;
+  PixelWalk walk(scene_, epsilon_, u);
+  HdrFloat nearest{1, 64};
+  // One pixel that has no cycle must leave some moves for the others.
+  const std::int64_t give_up = moves_left_ / 2;
+  for (int guesses = 0; walk.count() < limit_ && guesses < kMostGuesses && moves_left_ > give_up;) {
+    // No jump may pass one of the reference's own.
+    const auto& returns = scene_.closest_returns();
+    const auto next = std::ranges::upper_bound(returns, walk.index());
+    if (!move(walk,
+              next == returns.end() ? limit_ : reference.count_at(*next) - reference.count_at(walk.index())))
+      break;
+    const HdrComplex z = walk.z();
+    if (!(norm(z) < nearest)) continue;
+    nearest = norm(z);
+    // A return that still stretches this much is nowhere near an attracting cycle.
+    if (abs(walk.by_z * power_slope(z, exponent)) > 16 * exponent) continue;
+    if (std::optional<Cycle> cycle = settle(u, z, walk.count(), kMostRounds)) return cycle;
+    ++guesses;
+  }
+  return std::nullopt;
+}
+
+/// Newton's method settles just as well on a multiple of the true period.
+Cycle CycleSearch::shortest(Complex u, Cycle cycle) {
+  constexpr int kRoundsFromTheCycle = 3;
+  for (std::int64_t rest = cycle.period, factor = 2; rest > 1;) {
+    if (factor * factor > rest) factor = rest;
+    if (rest % factor != 0) {
+      ++factor;
+      continue;
+    }
+    rest /= factor;
+    cycle = settle(u, cycle.point, cycle.period / factor, kRoundsFromTheCycle).value_or(cycle);
+  }
+  last_ = cycle;
+  return cycle;
+}
+
+/// Newton's method for a point of that period, if it leads to an attracting cycle.
+std::optional<Cycle> CycleSearch::settle(Complex u, HdrComplex point, std::int64_t period, int rounds) {
+  const HdrComplex one = Complex{1, 0};
+  for (int round = 0; round < rounds; ++round) {
+    PixelWalk walk(scene_, epsilon_, u, point, period);
+    while (walk.count() < 2 * period) {
+      if (!move(walk, 2 * period - walk.count())) return std::nullopt;
+    }
+    const HdrComplex slack = one - walk.by_z;
+    if (norm(slack).mantissa == 0) return std::nullopt;
+    const HdrComplex change = (walk.z() - point) / slack;
+    point = point + change;
+    // The multiplier moves by by_zz times the change, of which rounding hides a part.
+    const HdrFloat room = 1 - norm(walk.by_z);
+    if (abs(change * walk.by_zz) > abs(room) * 1e-4 || abs(change) > abs(point) * 1e-2) continue;
+    if (!(room > kLeastRoom) || abs(point * walk.by_zz / slack) * kLeastRoom > room) return std::nullopt;
+    const HdrFloat rate = abs(walk.by_uz + walk.by_zz * walk.by_u / slack);
+    const HdrFloat pixel = sqrt(abs(determinant(scene_.to_u)));
+    return Cycle{period, point, rate.mantissa == 0 ? 1e38 : std::min(1e38, to_double(room / (rate * pixel)))};
+  }
+  return std::nullopt;
+}
+
+/// Whether some later steps take a disc round the pixel's z into itself. With their stretch s and bend b, the
+/// disc of radius (1 - s) / (2 b) has (1 - s)^2 / (4 b) to spare.
+bool CycleSearch::is_trapped(const PausedPixel& pixel) {
+  const std::int64_t give_up = moves_left_ - std::min(moves_left_ / 2, pixel.count);
+  HdrComplex start = pixel.z;
+  std::int64_t count = pixel.count;
+  // Any period shows within one of these ever longer rounds.
+  for (std::int64_t moves = 32; moves_left_ > give_up; moves *= 4) {
+    PixelWalk walk(scene_, epsilon_, pixel.u, start, count);
+    for (std::int64_t taken = 0; (taken < moves || walk.index() != 0) && moves_left_ > give_up; ++taken) {
+      if (!move(walk, limit_) || walk.stretch > 0x1p1000) return false;
+      if (!(walk.stretch < 1) || (walk.count() - count) % scene_.formula.phases() != 0) continue;
+      const HdrFloat miss = abs(walk.z() - start) + abs(start) * kLeastRoom;
+      if (miss * walk.bend * 4 < power(1 - walk.stretch, 2)) return true;
+    }
+    start = walk.z();
+    count = walk.count();
+  }
+  return false;
+}
+
+}  // namespace fathom

@@ -1,0 +1,185 @@
+// Pixels on a ladder. Each rung has a batch, and a pixel takes the highest rung that it fits.
+#if defined(FATHOM_KERNEL_LADDER_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef FATHOM_KERNEL_LADDER_INL_H
+#undef FATHOM_KERNEL_LADDER_INL_H
+#else
+#define FATHOM_KERNEL_LADDER_INL_H
+#endif
+
+#include "kernel/sorting-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace fathom::HWY_NAMESPACE {
+
+/// On the ladder pixels are plain doubles in its units, whatever their number type is outside.
+template <class Pixels>
+class Climb {
+ public:
+  /// Pixels leave for `rebased`.
+  Climb(Tile& tile, const Ladder& ladder, Batch& rebased)
+      : tile_(tile), ladder_(ladder), sorter_(tile), rebased_(rebased) {}
+
+  /// Takes the pixels that it can serve out of a batch that has just rebased.
+  HWY_NOINLINE void run(Batch& batch) {
+    if (!Pixels::kWide && ladder_.unit.exponent * 2 * (power_ - 1) < -960) return;
+    const Workspace::Lease nearby(tile_.workspace);
+    const auto centre = broadcast<typename Pixels::Number>(HdrComplex(ladder_.anchor * -1) * ladder_.unit);
+    const auto reach =
+        broadcast<typename Pixels::Real>(ladder_.unit * std::sqrt(ladder_.rungs.front().whole.norm));
+    sorter_.sift(batch, *nearby,
+                 [&](Pixels pixels) FATHOM_LAMBDA { return is_below(pixels.offset() + centre, reach); });
+    if (nearby->empty()) return;
+    convert(*nearby, -1);
+    const Workspace::Leases batches(tile_.workspace, ladder_.rungs.size());
+    for (std::size_t rung = batches.size(); rung-- > 0 && !nearby->empty();)
+      sift<true>(*nearby, rung, batches[rung]);
+    convert(*nearby, 1);
+    sorter_.merge(*nearby, batch);
+
+    const std::size_t most_moves = tuning::kRungsPerVisit * batches.pixels();
+    for (std::size_t moves = 0; moves < most_moves;) {
+      const std::size_t rung = batches.fullest();
+      Batch& here = batches[rung];
+      if (here.empty()) break;
+      if (rung + 1 < batches.size()) sift<true>(here, rung + 1, batches[rung + 1]);
+      sift<false>(here, rung, rung > 0 ? batches[rung - 1] : *nearby);
+      moves += here.size();
+      apply(ladder_.rungs[rung], here);
+    }
+    for (std::size_t rung = 0; rung < batches.size(); ++rung) sorter_.merge(batches[rung], *nearby);
+    convert(*nearby, 1);
+    sorter_.merge(*nearby, rebased_);
+  }
+
+ private:
+  using Plain = Lanes<Pixels::kFamily, Narrow, Pixels::kNear>;
+  using State = typename Plain::State;
+
+  /// To the ladder's units for -1, and back for 1. The gain goes to what it will be after the next step, but
+  /// for the factor that x gives.
+  HWY_NOINLINE void convert(Batch& batch, int way) const {
+    const Vec shift = splat(static_cast<double>(way * ladder_.unit.exponent));
+    const Vec gain_shift = shift * splat(-2 * (power_ - 1));
+    const Narrow anchor = splat(ladder_.anchor * way);
+    for_each_vector<double*>(batch, [&](double* at) FATHOM_LAMBDA {
+      const Pixels outside(at);
+      const Plain inside(at);
+      if (way < 0) {
+        inside.set_offset(to_narrow(shifted(outside.offset(), shift)) + anchor);
+        inside.set_derivative({to_narrow(shifted(outside.derivative()[0], shift))});
+        if constexpr (Pixels::kNear) inside.set_gain(to_narrow(shifted(outside.gain(), gain_shift)));
+      } else {
+        using C = typename Pixels::Number;
+        outside.set_offset(held_as<C>(shifted(inside.offset() + anchor, shift)));
+        outside.set_derivative({held_as<C>(shifted(inside.derivative()[0], shift))});
+        if constexpr (Pixels::kNear)
+          outside.set_gain(held_as<typename Pixels::Real>(shifted(inside.gain(), gain_shift)));
+      }
+    });
+  }
+
+  /// Transfers the pixels that fit a rung, or those that do not.
+  template <bool kFits>
+  HWY_NOINLINE void sift(Batch& from, std::size_t number, Batch& to) {
+    const Rung& rung = ladder_.rungs[number];
+    const Thresholds& thresholds = tile_.thresholds;
+    // The derivative of x^exponent, squared, is this times `spread` below.
+    const double factor = ladder_.exponent * ladder_.exponent;
+    const double far = to_double(thresholds.far_derivative * ladder_.exponent / power(ladder_.unit, power_)) *
+                       factor_of_step_;
+    const auto floor = [&](const Rung::Disc& disc) FATHOM_LAMBDA {
+      const double needed = thresholds.margin * (disc.error + (Pixels::kNear ? rung.u_error : 0));
+      if (Pixels::kNear)
+        return splat(needed <= rung.per_pixel ? 0 : std::max(needed * needed / factor, 1e-300));
+      return splat(std::max(power(std::max(needed, far), 2) / factor, 1e-300));
+    };
+    const Vec whole_floor = floor(rung.whole);
+    const Vec core_floor = floor(rung.core);
+    const Vec whole = splat(rung.whole.norm);
+    const Vec core = splat(rung.core.norm);
+    const Vec last = splat(static_cast<double>(Pixels::kNear ? tile_.horizon : tile_.accuracy.limit));
+    const Vec least =
+        splat(ladder_.exponent == 1 ? 0 : power(to_double(thresholds.far_size / ladder_.unit), 2));
+    const Vec contraction =
+        splat(to_double(thresholds.contraction.threshold) * power(factor_of_step_ / power_, 2));
+    Batch::Marks marks;
+    const std::size_t marked = mark<Plain>(from, marks, [&](Plain pixels) FATHOM_LAMBDA {
+      const Vec size = norm(pixels.offset());
+      const Vec slope = ladder_.exponent == 1 ? splat(1) : lower_power(size);
+      const Vec spread = norm(pixels.derivative()[0]) * slope;
+      // A derivative that has overflowed is large enough.
+      Mask fits = hn::AndNot(spread < choose(size < core, core_floor, whole_floor),
+                             both(size < whole, pixels.count() < last));
+      fits =
+          Pixels::kNear ? hn::AndNot(pixels.gain() * slope < contraction, fits) : both(fits, size >= least);
+      return kFits ? fits : hn::Not(fits);
+    });
+    sorter_.give(from, marks, marked, to);
+  }
+
+  template <class T>
+  HWY_INLINE T lower_power(T x) const {
+    return Pixels::kFamily == Family::kQuadratic ? x : raise(x, power_ - 1);
+  }
+
+  HWY_NOINLINE void apply(const Rung& rung, Batch& batch) {
+    sorter_.account(tile_.work.jumps, batch.size());
+    // Horner's rule is one long chain, so vectors are interleaved.
+    constexpr std::size_t kInFlight = Pixels::kNear || kLanes < 8 ? 2 : 3;
+    const bool stripes = tile_.scene.stripes;
+    const bool linear = ladder_.exponent == 1;
+    const Vec scale = splat(rung.scale);
+    for (std::size_t at = 0; at < batch.size(); at += kInFlight * kLanes) {
+      std::array<Narrow, kInFlight> v, value, slope, by_u;
+      const auto add_term = [&](int order, std::size_t k, Narrow value_so_far, Narrow by_u_so_far)
+                                FATHOM_LAMBDA {
+                                  const auto& term = rung.terms[order];
+                                  value[k] = mul_add(value_so_far, v[k], splat(term[0]));
+                                  if constexpr (Pixels::kNear) {
+                                    const Narrow u = Plain(batch.at(at + k * kLanes)).u();
+                                    const Narrow along = mul_add(splat(term[2]), u, splat(term[1]));
+                                    value[k] = mul_add(along, u, value[k]);
+                                    by_u[k] = mul_add(by_u_so_far, v[k], mul_add(splat(term[2]), u, along));
+                                  }
+                                };
+      FATHOM_UNROLL for (std::size_t k = 0; k < kInFlight; ++k) {
+        const Narrow y = Plain(batch.at(at + k * kLanes)).offset() * scale;
+        v[k] = linear ? y : lower_power(y) * y;
+        slope[k] = by_u[k] = splat(Complex{});
+        add_term(rung.order, k, slope[k], slope[k]);
+      }
+      for (int order = rung.order - 1; order >= 0; --order) {
+        FATHOM_UNROLL for (std::size_t k = 0; k < kInFlight; ++k) {
+          slope[k] = mul_add(slope[k], v[k], value[k]);
+          add_term(order, k, value[k], by_u[k]);
+        }
+      }
+      FATHOM_UNROLL for (std::size_t k = 0; k < kInFlight; ++k) {
+        const Plain pixels(batch.at(at + k * kLanes));
+        State state = pixels.load(stripes);
+        const Narrow whole =
+            linear ? slope[k] * scale : slope[k] * lower_power(state.d * scale) * (scale * splat(power_));
+        if (stripes && !linear) state.stripe = add_stripe(state.stripe, state.d);
+        state.stripe = hn::MulAdd(state.stripe, splat(rung.stripe.decay), splat(rung.stripe.added));
+        state.d = value[k];
+        state.r[0] = Pixels::kNear ? mul_add(whole, state.r[0], by_u[k]) : whole * state.r[0];
+        state.gain = state.gain * norm(whole);
+        pixels.store(state, stripes);
+        pixels.set(Plain::kCount, pixels.count() + splat(rung.steps));
+      }
+    }
+  }
+
+  Tile& tile_;
+  const Ladder& ladder_;
+  Sorter<Pixels> sorter_;
+  Batch& rebased_;
+  const int power_ = tile_.scene.formula.max_power();
+  // About a cycle, a step's slope is that of the anchor.
+  const double factor_of_step_ = ladder_.exponent == 1 ? 1 / std::pow(abs(ladder_.anchor), power_ - 1) : 1;
+};
+
+}  // namespace fathom::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif

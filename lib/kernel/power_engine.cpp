@@ -1,0 +1,184 @@
+#include "kernel/power_engine.h"
+
+#include <tbb/enumerable_thread_specific.h>
+
+#include <optional>
+#include <vector>
+
+#include "base/limits.h"
+#include "kernel/cycle.h"
+#include "kernel/exact_sample.h"
+#include "kernel/real_axis.h"
+#include "kernel/tile.h"
+#include "orbit/compute.h"
+
+namespace fathom {
+namespace {
+
+class PowerEngine : public Engine {
+ public:
+  PowerEngine(const Location& place, const View& geometry, std::span<const Orbit> reference, bool jumps,
+              Extras extras, Monitor& watcher)
+      : location(place),
+        view(geometry),
+        monitor(watcher),
+        scene(place, geometry, reference, jumps, extras, watcher) {
+    if (may_have_ladders(scene) && has_slow_pixels()) ladders = build_ladders(scene, monitor);
+  }
+
+  EngineTraits traits() const override;
+  std::unique_ptr<const Sampler> sampler(const Accuracy& accuracy) const override;
+
+  const Location location;
+  const View view;
+  Monitor& monitor;
+  Scene scene;
+  const RealAxis axis{location, scene};
+  std::vector<Ladder> ladders;
+  mutable tbb::enumerable_thread_specific<Workspace> workspaces;
+
+ private:
+  bool has_slow_pixels() const;
+};
+
+Disc disc_around(std::span<const Pixel> pixels) {
+  Complex low = pixels.front().u;
+  Complex high = low;
+  for (const Pixel& pixel : pixels) {
+    low = {std::min(low.re, pixel.u.re), std::min(low.im, pixel.u.im)};
+    high = {std::max(high.re, pixel.u.re), std::max(high.im, pixel.u.im)};
+  }
+  return {(low + high) * 0.5, std::max(1.0, abs(high - low) / 2)};
+}
+
+class PowerSampler : public Sampler {
+ public:
+  PowerSampler(const PowerEngine& engine, const Accuracy& accuracy)
+      : engine_(engine), accuracy_(accuracy), thresholds_(scene_, accuracy) {
+    // A series says nothing of the stripes of the steps that it skips.
+    if (accuracy.shortcuts && scene_.bla && scene_.formula.family() != Family::kFolded && !scene_.stripes) {
+      const Series first = first_series(scene_);
+      series_ = extend_series(first, first.disc, scene_, accuracy_, thresholds_, engine.monitor);
+    }
+  }
+
+  Work sample(std::span<const Pixel> pixels, bool neighbours, Samples& out) const override {
+    std::vector<Pixel> rest;
+    const Work work = iterate(engine_.axis.settle(pixels, rest, out), neighbours, out);
+    if (thresholds_.lost_ratio > 0) iterate_lost(pixels, out);
+    if (scene_.extras.interior) measure_inside(pixels, out);
+    return work;
+  }
+
+ private:
+  Work iterate(std::span<const Pixel> pixels, bool neighbours, Samples& out) const {
+    if (pixels.empty()) return {};
+    std::optional<Series> series = series_;
+    if (series && neighbours && pixels.size() >= tuning::kPixelsPerSeries) {
+      series = extend_series(*series, disc_around(pixels), scene_, accuracy_, thresholds_, engine_.monitor);
+    }
+    Tile tile{pixels,         scene_, accuracy_, thresholds_, engine_.ladders, engine_.workspaces.local(),
+              engine_.monitor};
+    if (accuracy_.shortcuts) {
+      const std::int64_t scale =
+          std::clamp<std::int64_t>(least_count_ / 64, 1, limits::kIterations / tuning::kFirstHorizon);
+      tile.horizon = std::min(accuracy_.limit, tuning::kFirstHorizon * scale);
+    } else {
+      tile.ladders = {};
+    }
+    iterate_tile(tile, series && series->moves > tuning::kSeriesCost ? &*series : nullptr, out);
+    return tile.work;
+  }
+
+  void iterate_lost(std::span<const Pixel> pixels, Samples& out) const {
+    const Linear from_u = inverse(scene_.to_u);
+    for (const auto& [u, index] : pixels) {
+      if (out.count[index] != kLost) continue;
+      const ExactSample exact =
+          exact_sample(engine_.location, engine_.view, to_complex(from_u * HdrComplex(u)), accuracy_.limit,
+                       false, engine_.monitor);
+      out.count[index] = exact.count;
+      out.fraction[index] = static_cast<float>(exact.fraction);
+      out.angle[index] = std::min(static_cast<float>(exact.angle), std::nextafter(1.0F, 0.0F));
+      out.de_x[index] = static_cast<float>(exact.distance.re);
+      out.de_y[index] = static_cast<float>(exact.distance.im);
+      if (scene_.stripes) out.stripe[index] = static_cast<float>(exact.stripe);
+    }
+  }
+
+  void measure_inside(std::span<const Pixel> pixels, Samples& out) const {
+    CycleSearch search(scene_, accuracy_, limits::kIterations, engine_.monitor);
+    for (const auto& [u, index] : pixels) {
+      const bool applies = CycleSearch::has_one_cycle(scene_) && out.count[index] == Samples::kInside;
+      std::optional<Cycle> cycle = applies ? search.cycle_of(u) : std::nullopt;
+      if (cycle) cycle = search.shortest(u, *cycle);
+      out.period[index] = cycle ? cycle->period : 0;
+      out.interior_distance[index] = cycle ? static_cast<float>(cycle->distance) : 0;
+    }
+  }
+
+  const PowerEngine& engine_;
+  const Scene& scene_ = engine_.scene;
+  const std::int64_t least_count_ = engine_.traits().least_count;
+  const Accuracy accuracy_;
+  const Thresholds thresholds_;
+  std::optional<Series> series_;  // Of the whole view.
+};
+
+EngineTraits PowerEngine::traits() const {
+  const BlaOrbit& first = scene.first_orbit();
+  EngineTraits traits{.to_u = scene.to_u,
+                      .radius = scene.radius,
+                      .order = scene.formula.family() == Family::kFolded ? 1 : 2,
+                      .bits = scene.formula.has_creases() ? tuning::kCreaseJumpBits : tuning::kJumpBits,
+                      .orbit_length = first.orbit->count_at(first.length),
+                      .highest_limit = limits::kIterations};
+  // Errors must be as small as rounding, or pixels are lost to them long before they are to doubles.
+  if (scene.revival > tuning::kNegligibleRevival) traits.bits = tuning::kExactJumpBits;
+  // The pixels of a deep view follow the reference to its end. Those of a shallow one may part at once.
+  if (scene.spacing < kShallowSpacing) traits.least_count = traits.orbit_length;
+  for (const BlaOrbit& bla : scene.orbits) {
+    traits.leaps = traits.leaps || bla.orbit->next_leap(0) < bla.length;
+    if (bla.orbit->ending == Ending::kLimit && bla.length == bla.orbit->length()) {
+      traits.highest_limit = std::min(traits.highest_limit, bla.orbit->count_at(bla.length));
+    }
+  }
+  return traits;
+}
+
+std::unique_ptr<const Sampler> PowerEngine::sampler(const Accuracy& accuracy) const {
+  return std::make_unique<PowerSampler>(*this, accuracy);
+}
+
+/// Tries a spiral of pixels on a small budget.
+bool PowerEngine::has_slow_pixels() const {
+  constexpr std::size_t kPixels = 64;
+  std::vector<Pixel> pixels;
+  for (std::size_t k = 0; k < kPixels; ++k) {
+    const double turn = static_cast<double>(k) * kGoldenAngle;
+    const double distance = view.radius * 0.75 * std::sqrt((static_cast<double>(k) + 0.5) / kPixels);
+    pixels.push_back(
+        {to_complex(scene.to_u * HdrComplex(Complex{std::cos(turn), std::sin(turn)} * distance)), k});
+  }
+  Samples samples;
+  resize(samples, kPixels, scene.extras);
+  const Accuracy accuracy{.limit = location.iterations.value_or(traits().highest_limit),
+                          .epsilon = std::exp2(-tuning::kJumpBits / 2),
+                          .budget = tuning::kSlowPixel * kPixels};
+  try {
+    PowerSampler(*this, accuracy).sample(pixels, false, samples);
+    return false;
+  } catch (const OverBudget&) {
+    return true;
+  }
+}
+
+}  // namespace
+
+std::unique_ptr<const Engine> make_power_engine(const Location& location, const View& view,
+                                                std::span<const Orbit> reference, bool jumps, Extras extras,
+                                                Monitor& monitor) {
+  return std::make_unique<PowerEngine>(location, view, reference, jumps, extras, monitor);
+}
+
+}  // namespace fathom

@@ -1,0 +1,73 @@
+#include "kernel/thresholds.h"
+
+#include <algorithm>
+
+#include "base/tuning.h"
+
+namespace fathom {
+namespace {
+
+constexpr double kRoundingError = 0x1p-53;
+
+/// The largest z^power from which some jump at the start of an orbit saves more time than it takes.
+HdrFloat shortest_useful_radius(const Tree& tree, double epsilon) {
+  HdrFloat radius;
+  for (const Node* node = &tree.root(); node->length() >= tuning::kShortestJumpOverDirect;
+       node = &tree.left(*node)) {
+    radius = node->validity.radius(epsilon);
+    if (node->is_leaf()) break;
+  }
+  return radius;
+}
+
+}  // namespace
+
+Thresholds::Thresholds(const Scene& scene, const Accuracy& accuracy)
+    : contraction(
+          contraction_for(scene.formula, scene.julia, static_cast<double>(accuracy.limit), scene.spacing)),
+      watches_spread(!scene.is_unicritical()) {
+  if (!accuracy.shortcuts) contraction.times *= 2;
+  // The squared gain of a period is about 1 / spacing for z^2, and nearly its square for high powers.
+  wide = scene.julia || scene.spacing < HdrFloat(1, scene.formula.max_power() == 2 ? -900 : -450);
+  const bool may_revive = scene.revival > tuning::kNegligibleRevival;
+  lost_ratio = may_revive ? tuning::kLostRatio : 0;
+  // Whatever tightens the jumps tightens the rest too.
+  const int order = scene.formula.family() == Family::kFolded ? 1 : 2;
+  const double tightened =
+      accuracy.epsilon > 0 ? std::exp2(-tuning::kJumpBits) / power(accuracy.epsilon, order) : 1;
+  margin = tuning::kMargin * std::clamp(tightened, 1.0, 0x1p20);
+
+  // A pixel's slope is within a small factor of the reference's, until it rebases.
+  constexpr double kOwnSlope = 0x1p12;
+  const HdrFloat accrual = scene.accrual * (scene.formula.phases() > 1 ? kOwnSlope : 1);
+  const HdrFloat source = abs(scene.source) * scene.radius;
+  const HdrFloat negligible =
+      std::max(source * (may_revive ? 1 / kRoundingError : tuning::kMargin), HdrFloat(1, -850)) * accrual;
+  // Finished pixels pass through the far stage's numbers, but a check takes none through it.
+  has_far_stage = accuracy.shortcuts && (wide || negligible < kRoundingError * tuning::kMargin);
+  // A pixel of a Julia set returns to the near stage to be proven inside.
+  far_derivative = std::max(std::min(negligible, HdrFloat(may_revive ? 1 : kRoundingError * tuning::kMargin)),
+                            sqrt(contraction.threshold) * scene.spacing);
+  if (scene.is_unicritical()) {
+    far_size = root(source * accrual * tuning::kOwnParameter, scene.formula.max_power());
+    // A high power brings too many pixels that near.
+    if (scene.formula.max_power() > 2) far_size = std::min(far_size, HdrFloat(0x1p-8));
+  }
+
+  const double least_derivative =
+      kRoundingError *
+      std::max(margin, tuning::kMargin * std::min(scene.dwell / tuning::kCoveredDwell, 0x1p20));
+  // Each step adds the spacing to the derivative.
+  direct_derivative = !scene.julia && scene.spacing > least_derivative ? 0 : least_derivative;
+  // Direct iteration looks for escapes only now and then, so an orbit must not be able to come back.
+  if (!scene.bla || !accuracy.shortcuts || (scene.julia && abs(scene.c) > scene.bailout)) {
+    direct_floor = HdrFloat(1, 1000);
+    return;
+  }
+  for (int phase = 0; phase < scene.formula.phases(); ++phase) {
+    const HdrFloat radius = shortest_useful_radius(scene.orbits[phase].tree, accuracy.epsilon);
+    direct_floor = std::max(direct_floor, root(radius, scene.formula.step(phase).power));
+  }
+}
+
+}  // namespace fathom

@@ -1,0 +1,40 @@
+#pragma once
+
+#include "formula/contraction.h"
+#include "kernel/engine.h"
+#include "kernel/scene.h"
+
+namespace fathom {
+
+/// Where a pixel changes from one way of being iterated to another.
+struct Thresholds {
+  Thresholds(const Scene& scene, const Accuracy& accuracy);
+
+  /// What a derivative must be, as a multiple of an error that comes with every move.
+  double margin;
+  /// Whether near pixels need exponents of their own.
+  bool wide;
+  /// Whether pixels ever get so far apart that their values of c no longer matter. That is so from this
+  /// derivative after a step, and this |z|.
+  bool has_far_stage;
+  HdrFloat far_derivative;
+  HdrFloat far_size;
+  /// From a larger |z| no long jump holds, and it is faster to leave the reference behind...
+  HdrFloat direct_floor;
+  /// ...for as long as the derivative stays above this, far above the rounding error.
+  double direct_derivative;
+  /// What proves that a pixel is inside.
+  Contraction contraction;
+  /// Whether pixels may have offsets far beyond their derivatives, and so need shorter jumps than others.
+  bool watches_spread;
+  /// A pixel whose derivative gets above this times |z| is lost to doubles, and is iterated exactly. Zero if
+  /// it does not matter which chaotic orbit it follows.
+  double lost_ratio;
+};
+
+/// The p-th root.
+inline HdrFloat root(HdrFloat value, int exponent) {
+  return value.mantissa == 0 ? value : hdr_exp2(log2(value) / exponent);
+}
+
+}  // namespace fathom

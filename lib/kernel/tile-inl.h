@@ -1,0 +1,191 @@
+// The life of a tile's pixels: from their opening, through whichever stage suits each after every
+// rebase, to their samples.
+#if defined(FATHOM_KERNEL_TILE_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef FATHOM_KERNEL_TILE_INL_H
+#undef FATHOM_KERNEL_TILE_INL_H
+#else
+#define FATHOM_KERNEL_TILE_INL_H
+#endif
+
+#include "kernel/cycle.h"
+#include "kernel/direct-inl.h"
+#include "kernel/finish-inl.h"
+#include "kernel/ladder-inl.h"
+#include "kernel/start-inl.h"
+#include "kernel/sweep-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace fathom::HWY_NAMESPACE {
+
+/// C is the number type of near pixels.
+template <Family kFamily, class C>
+class TileLoop {
+ public:
+  explicit TileLoop(Tile& tile) : tile_(tile) {}
+
+  void run(const Series* opening, Samples& out) {
+    // No dip can do more to the pixels' spacing than raise it to the formula's power.
+    const HdrFloat spacing = std::min(opening != nullptr ? opening->spacing() : scene_.spacing, HdrFloat(1));
+    if (has_far_stage_ && power(spacing, scene_.formula.max_power()) > tile_.thresholds.far_derivative) {
+      start<Far>(opening, *far_);
+    } else {
+      start<Near>(opening, *near_);
+    }
+    // Pixels mostly move from one stage to the next, so in this order the later ones get full batches.
+    for (;;) {
+      if (!near_->empty()) {
+        advance<Near>(*near_);
+      } else if (!far_->empty()) {
+        advance<Far>(*far_);
+      } else if (!direct_->empty()) {
+        iterate_directly();
+      } else if (!paused_->empty()) {
+        search_for_cycles();
+      } else {
+        return write_samples<kFamily>(tile_, *finished_, out);
+      }
+    }
+  }
+
+ private:
+  using Near = Lanes<kFamily, C, true>;
+  using Far = Lanes<kFamily, Narrow, false>;
+  using Lease = Workspace::Lease;
+
+  template <class Pixels>
+  HWY_NOINLINE void start(const Series* opening, Batch& rebased) {
+    const Lease batch(tile_.workspace);
+    place_pixels<Pixels>(scene_, opening, tile_.pixels, *batch);
+    const BlaOrbit& bla = opening != nullptr ? *opening->orbit : scene_.first_orbit();
+    const std::int64_t index = opening != nullptr ? opening->index : scene_.first_index();
+    if (index == 0 && bla.orbit->critical) return Sorter<Pixels>(tile_).merge(*batch, rebased);
+    Sweep<Pixels>(tile_, bla, rebased).run(index, *batch);
+  }
+
+  /// Sends rebased pixels to where they belong, and takes those that stay along the orbit once.
+  template <class Pixels>
+  HWY_NOINLINE void advance(Batch& rebased) {
+    Sorter<Pixels> sorter(tile_);
+    by_phase<Pixels>(rebased, [&](int phase, Batch& batch) HWY_ATTR {
+      const StageTests<Pixels> tests(tile_, scene_.formula.step(phase).power);
+      const Lease leaving(tile_.workspace);
+      sorter.sift(batch, *leaving,
+                  [&](Pixels pixels) FATHOM_LAMBDA { return tests.stops(pixels, pixels.load(false)); });
+      if constexpr (Pixels::kNear) {
+        sorter.sift(*leaving, *paused_, [&](Pixels pixels) FATHOM_LAMBDA {
+          return hn::Not(tests.is_settled(pixels, pixels.load(false)));
+        });
+      }
+      finish<Pixels>(*leaving);
+      if (has_far_stage_) {
+        sorter.sift(batch, *leaving,
+                    [&](Pixels pixels) FATHOM_LAMBDA { return tests.changes_sides(pixels.load(false)); });
+        if (!leaving->empty()) change_sides<Pixels>(*leaving);
+      }
+      if constexpr (kFamily != Family::kFolded) {
+        for (const Ladder& ladder : tile_.ladders) Climb<Pixels>(tile_, ladder, rebased).run(batch);
+      }
+      if (Pixels::kNear != has_far_stage_ && !Pixels::kWide) {
+        sorter.sift(batch, *direct_,
+                    [&](Pixels pixels) FATHOM_LAMBDA { return tests.goes_direct(pixels.load(false)); });
+      }
+      if (!batch.empty()) Sweep<Pixels>(tile_, scene_.orbits[phase], rebased).run(0, batch);
+    });
+  }
+
+  template <class Pixels>
+  HWY_NOINLINE void finish(Batch& batch) {
+    if (Pixels::kNear) make_far<Near, Far>(batch, tile_.thresholds.contraction);
+    Sorter<Far>(tile_).merge(batch, *finished_);
+  }
+
+  template <class Pixels>
+  HWY_NOINLINE void change_sides(Batch& batch) {
+    if constexpr (Pixels::kNear) {
+      make_far<Near, Far>(batch, tile_.thresholds.contraction);
+      Sorter<Far>(tile_).merge(batch, *far_);
+    } else {
+      make_near<Near, Far>(scene_, tile_.pixels, batch);
+      Sorter<Near>(tile_).merge(batch, *near_);
+    }
+  }
+
+  void iterate_directly() {
+    const auto iterate = [&]<class Pixels>(Batch& stopped) HWY_ATTR {
+      by_phase<Pixels>(*direct_, [&](int phase, Batch& batch)
+                                     HWY_ATTR { Direct<Pixels>(tile_, phase, stopped).run(batch); });
+    };
+    if (has_far_stage_) {
+      iterate.template operator()<Far>(*far_);
+    } else if constexpr (!Near::kWide) {
+      iterate.template operator()<Near>(*near_);
+    }
+  }
+
+  /// Marks the paused pixels that are proven inside, and sends all of them on.
+  void search_for_cycles() {
+    if (tile_.accuracy.shortcuts) {
+      CycleSearch search(scene_, tile_.accuracy,
+                         tile_.cost() / tuning::kScalarMoveCost + tuning::kMovesPerProof, tile_.monitor);
+      for (std::size_t pixel = 0; pixel < paused_->size(); ++pixel) {
+        const auto field = [at = paused_->at(pixel)](int which) -> double& {
+          return at[which * Batch::kStride];
+        };
+        const auto exponent = [&](int which) {
+          return Near::kWide ? static_cast<std::int64_t>(field(which)) : 0;
+        };
+        const PausedPixel paused = {
+            .u = {field(Near::kU), field(Near::kU + 1)},
+            .z = {{field(Near::kOffset), field(Near::kOffset + 1)}, exponent(Near::kOffsetExponent)},
+            .gain = {std::min(field(Near::kGain), 0x1p1000), exponent(Near::kGainExponent)},
+            .count = static_cast<std::int64_t>(field(Near::kCount))};
+        if (search.proves_inside(paused))
+          field(Near::kLabel) += 1.0 * Batch::kCapacity * tile_.thresholds.contraction.times;
+      }
+    }
+    if (tile_.horizon == tile_.accuracy.limit) return finish<Near>(*paused_);
+    tile_.horizon = std::min(tile_.accuracy.limit, tile_.horizon * tuning::kHorizonGrowth);
+    Sorter<Near>(tile_).merge(*paused_, *near_);
+  }
+
+  /// Empties a batch, and calls `body` with its pixels for each phase of the formula.
+  template <class Pixels, class Body>
+  void by_phase(Batch& from, const Body& body) {
+    Sorter<Pixels> sorter(tile_);
+    const Lease rest(tile_.workspace);
+    sorter.merge(from, *rest);
+    const int phases = scene_.formula.phases();
+    for (int phase = 0; !rest->empty(); ++phase) {
+      const Lease part(tile_.workspace);
+      if (phase == phases - 1) {
+        sorter.merge(*rest, *part);
+      } else {
+        sorter.sift(*rest, *part, [&](Pixels pixels) FATHOM_LAMBDA {
+          return phase_of(pixels.count(), phases) == splat(phase);
+        });
+      }
+      if (!part->empty()) body(phase, *part);
+    }
+  }
+
+  Tile& tile_;
+  const Scene& scene_ = tile_.scene;
+  const bool has_far_stage_ = tile_.thresholds.has_far_stage;
+  // Pixels that have just rebased, by the stage that is to look at them next.
+  const Lease near_{tile_.workspace};
+  const Lease far_{tile_.workspace};
+  const Lease direct_{tile_.workspace};
+  const Lease paused_{tile_.workspace};
+  const Lease finished_{tile_.workspace};
+};
+
+template <Family kFamily>
+void run_tile(Tile& tile, const Series* opening, Samples& out) {
+  if (tile.thresholds.wide) return TileLoop<kFamily, Wide>(tile).run(opening, out);
+  TileLoop<kFamily, Narrow>(tile).run(opening, out);
+}
+
+}  // namespace fathom::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif

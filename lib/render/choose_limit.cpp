@@ -1,0 +1,91 @@
+#include <algorithm>
+#include <bit>
+#include <cmath>
+#include <functional>
+#include <map>
+
+#include "base/tuning.h"
+#include "render/probes.h"
+
+namespace fathom {
+namespace {
+
+/// Places that close in on the centre, where a minibrot too small for an even spread is likely.
+void add_central_places(std::vector<Complex>& places, double radius) {
+  constexpr int kPlaces = 128;
+  for (int k = 0; k < kPlaces; ++k) {
+    const double distance = std::pow(std::max(1.0, radius / 16), (k + 0.5) / kPlaces) / 2;
+    places.push_back(Complex{std::cos(k * kGoldenAngle), std::sin(k * kGoldenAngle)} * distance);
+  }
+}
+
+/// Counts from the highest down, each with the share of the image that it stands for.
+using Escapes = std::multimap<std::int64_t, double, std::greater<>>;
+
+/// The count that no more than a share of the image escapes beyond.
+std::int64_t all_but(double share, const Escapes& escapes) {
+  for (const auto& [count, weight] : escapes) {
+    share -= weight;
+    if (share < 0) return count;
+  }
+  return 0;
+}
+
+/// Every so manyth, so that they stay spread as they were.
+std::vector<Complex> thinned(const std::vector<Complex>& places, std::size_t most) {
+  if (places.size() <= most) return places;
+  std::vector<Complex> kept(most);
+  for (std::size_t k = 0; k < most; ++k) kept[k] = places[k * places.size() / most];
+  return kept;
+}
+
+}  // namespace
+
+/// Undecided probes run again with an ever higher limit. A round counts if the frame could afford it.
+std::int64_t choose_limit(const Probes& probes) {
+  const EngineTraits traits = probes.engine.traits();
+  std::vector<Complex> open = probes.spread;
+  add_central_places(open, traits.radius);
+  double open_share = 1;  // Of the image.
+  Escapes escapes;
+  std::int64_t proving_limit = 0;  // The last that proved a probe inside.
+  double first_cost = 0;
+  bool settled = false;
+  std::int64_t limit = std::min(traits.highest_limit, std::max(tuning::kLeastLimit, 4 * traits.least_count));
+  for (;; limit = std::min(traits.highest_limit, limit * tuning::kLimitGrowth)) {
+    Work work;
+    const Samples samples =
+        probes.sample(*probes.engine.sampler({limit, probes.epsilon_for(28)}), open, work);
+    const auto tried = static_cast<double>(open.size());
+    const double effort = static_cast<double>(work.steps + work.jumps) / tried;
+    const double cost = effort * open_share;  // For each pixel of the image.
+    if (first_cost == 0) first_cost = cost;
+
+    std::vector<Complex> undecided;
+    for (std::size_t k = 0; k < open.size(); ++k) {
+      if (samples.count[k] == Samples::kUndecided) undecided.push_back(open[k]);
+    }
+    const double decided = open_share * (1 - static_cast<double>(undecided.size()) / tried);
+    const double cheap = std::max(tuning::kCheapPixel, 4 * first_cost);
+    if (cost > std::max(cheap, decided * tuning::kCostOfDeciding)) {
+      // A round that decides nothing is worth trying only while it costs the probes little.
+      if (decided > 0 || effort > (open_share > 0.5 ? tuning::kDearestProbe : tuning::kFruitlessProbe)) break;
+    }
+    for (const std::int64_t count : samples.count) {
+      if (count >= 0) escapes.emplace(count, open_share / tried);
+      if (count == Samples::kInside) proving_limit = limit;
+    }
+    open_share -= decided;
+    settled = undecided.empty() || open_share < tuning::kNegligibleShare;
+    if (settled || limit == traits.highest_limit || effort > tuning::kDearestProbe) break;
+    open = thinned(undecided, tuning::kRetriedProbes);
+  }
+
+  // Only the slowest pixels pay for a high limit, unless some never settle.
+  const std::int64_t wanted =
+      settled ? 16 * all_but(0, escapes) : 2 * all_but(tuning::kNegligibleShare, escapes);
+  const auto chosen = static_cast<std::uint64_t>(std::max({wanted, proving_limit, tuning::kLeastLimit}));
+  return std::min(traits.highest_limit, static_cast<std::int64_t>(std::bit_ceil(chosen)));
+}
+
+}  // namespace fathom

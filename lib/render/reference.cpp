@@ -1,0 +1,16 @@
+#include "render/reference.h"
+
+#include "map/syntax/plain_step.h"
+#include "render/lens.h"
+
+namespace fathom {
+
+std::shared_ptr<Reference> compute_reference(const Location& location, Projection projection,
+                                             Monitor& monitor, const OrbitOptions& options) {
+  const View view = Lens(location, projection).view();
+  auto reference = std::make_shared<Reference>();
+  reference->orbits = compute_orbits(with_plain_steps(location), view, options, monitor);
+  return reference;
+}
+
+}  // namespace fathom
