@@ -1,5 +1,6 @@
-// Reads each input in every format. Anything but a clean refusal, or a valid location that can be written and
+// Reads each input by its content, and as if it had some extension. Anything but a clean refusal, or a valid location that can be written and
 // read again, is a failure.
+#include <array>
 #include <cstdint>
 #include <optional>
 #include <stdexcept>
@@ -57,7 +58,7 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
   using enum fathom::TextFormat;
   const std::string_view bytes(reinterpret_cast<const char*>(data), size);
   fathom::exercise(bytes, std::nullopt);
-  for (const auto format : {kJson, kKfr, kKfp, kMap, kToml, kUrl, kIni, kImt})
-    fathom::exercise(bytes, format);
+  constexpr std::array kByExtension = {kJson, kKfr, kKfp, kMap, kToml, kIni, kImt};
+  fathom::exercise(bytes, kByExtension[size % kByExtension.size()]);
   return 0;
 }

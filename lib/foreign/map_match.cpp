@@ -127,7 +127,7 @@ bool exactly_equal(const Expression& a, const Expression& b) {
     const Residue c = Residue::arbitrary(kProbes + k);
     if (evaluate(a, z, c) != evaluate(b, z, c)) return false;
   }
-  return true;
+  return nearly_equal(a, b);  // Residues do not know the sign of a constant.
 }
 
 std::optional<Point> constant_value(const Expression& expression) {

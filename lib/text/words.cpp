@@ -96,8 +96,11 @@ std::vector<std::string_view> split_words(std::string_view text) {
 }
 
 bool is_among(std::string_view word, std::string_view words) {
-  const std::vector<std::string_view> list = split_words(words);
-  return std::ranges::find(list, word) != list.end();
+  for (std::size_t at = 0; !word.empty() && (at = words.find(word, at)) != kNotFound; ++at) {
+    const std::size_t end = at + word.size();
+    if ((at == 0 || words[at - 1] == ' ') && (end == words.size() || words[end] == ' ')) return true;
+  }
+  return false;
 }
 
 std::string name_key(std::string_view name) {

@@ -32,7 +32,7 @@ std::vector<std::string_view> split(std::string_view text, char separator);
 /// The pieces between runs of white space and commas.
 std::vector<std::string_view> split_words(std::string_view text);
 
-/// Whether `word` is one of split_words(words).
+/// Whether `word` is one of `words`, which have spaces between.
 bool is_among(std::string_view word, std::string_view words);
 
 /// What is left of a name without its letter case, spaces, hyphens and underscores.
