@@ -1,5 +1,5 @@
-// Reads each input by its content, and as if it had some extension. Anything but a clean refusal, or a valid location that can be written and
-// read again, is a failure.
+// Reads each input by its content, and as if it had some extension. Anything but a clean refusal, or a valid
+// location that can be written and read again, is a failure.
 #include <array>
 #include <cstdint>
 #include <optional>

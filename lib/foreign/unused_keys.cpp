@@ -15,8 +15,7 @@ constexpr std::size_t kMostWarnings = 12;
 bool holds_a_number(const Json& value) {
   if (value.kind == Json::Kind::kObject) return std::ranges::any_of(value.items, holds_a_number);
   try {
-    Numeral{value.text};
-    return true;
+    return !Numeral(value.text).text().empty();
   } catch (const InputError&) {
     return false;
   }

@@ -24,9 +24,10 @@ TEST(Pasted, OpensAsItIsMeant) {
   for (const char* text : {
            "Re = -0.7436\nIm = 0.1318\nZoom = 1e3",
            "real = \"-0.7436\"\nimaginary = \"0.1318\"\nzoom = \"1E3\"",
-           "10 hours of zoom, made in 2021!\nhttps://example.org/watch?v=1\n\nReal: \u22120.7436\nImaginary: "
-           "+0.1318i\n"
-           "Magnification: 10^3\n\nThanks for watching. Chapters at 12:30",
+           ("10 hours of zoom, made in 2021!\nhttps://example.org/watch?v=1\n\nReal: "
+            "\u22120.7436\nImaginary: "
+            "+0.1318i\n"
+            "Magnification: 10^3\n\nThanks for watching. Chapters at 12:30"),
            "https://example.org/watch?v=1\nx = -0.7436, y = 0.1318, zoom = 1000x.",
            "[4K] We end at x=-0.7436 and y=0.1318 with a final zoom \u2248 1 \u00d7 10\u00b3 or so",
            "**Real part:** `-0.7436`\n**Imaginary part:** `0.1318`\n**Depth:** e3",
