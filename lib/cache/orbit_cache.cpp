@@ -14,6 +14,8 @@
 #include "cache/checkpoint_files.h"
 #include "fathom/location_io.h"
 #include "io/descriptor.h"
+#include "map/engine.h"
+#include "render/lens.h"
 #include "render/reference.h"
 
 namespace fathom {
@@ -52,24 +54,37 @@ std::string key_of(Location location, Projection projection) {
   return fmt::format("{}\n{}", static_cast<int>(projection), to_json(location));
 }
 
-void transfer(Archive& archive, Reference& reference, std::uint64_t version) {
-  reference.orbits.resize(archive.count(reference.orbits.size(), sizeof(std::uint64_t)));
-  for (Orbit& orbit : reference.orbits) orbit.transfer(archive, version);
-}
+/// A reference as it is stored.
+struct Contents {
+  std::shared_ptr<Reference> reference = std::make_shared<Reference>();
+  std::string map_bytes;
+
+  void transfer(Archive& archive, std::uint64_t version) {
+    std::vector<Orbit>& orbits = reference->orbits;
+    orbits.resize(archive.count(orbits.size(), sizeof(std::uint64_t)));
+    for (Orbit& orbit : orbits) orbit.transfer(archive, version);
+    if (version > 1) archive.list(map_bytes);
+  }
+};
 
 fs::path stem_of(const fs::path& folder, const std::string& key, std::uint64_t version) {
   return folder / fmt::format("{}.v{}", digest(key), version);
 }
 
 /// Null if the file is not sound.
-std::shared_ptr<const Reference> load(const fs::path& path, const ArchiveLabel& label, Monitor& monitor) {
+std::shared_ptr<const Reference> load(const fs::path& path, const ArchiveLabel& label,
+                                      const Location& location, Projection projection, Monitor& monitor) {
   try {
-    auto reference = std::make_shared<Reference>();
+    Contents contents;
     read_archive(
-        InputFile(path), label, [&](Archive& archive) { transfer(archive, *reference, label.version); },
+        InputFile(path), label, [&](Archive& archive) { contents.transfer(archive, label.version); },
         monitor);
+    if (!contents.map_bytes.empty()) {
+      contents.reference->map =
+          map_reference_from_bytes(contents.map_bytes, location, Lens(location, projection).view());
+    }
     monitor.note(fmt::format("the reference orbit comes from {}", path.string()));
-    return reference;
+    return contents.reference;
   } catch (const InputError& error) {
     monitor.warn(fmt::format("{}; the orbit is computed again", error.what()));
     return nullptr;
@@ -94,15 +109,16 @@ std::shared_ptr<const Reference> cached_reference(const std::optional<fs::path>&
     const fs::path stored = stem_of(*folder, key, version).string() + ".orbit";
     if (!fs::is_regular_file(stored, error)) continue;
     turn.end();
-    if (auto reference = load(stored, {version, key}, monitor)) return reference;
+    if (auto reference = load(stored, {version, key}, location, projection, monitor)) return reference;
   }
 
   OutputFile file(path, monitor);
   CheckpointFiles checkpoints(stem, key, monitor);
   auto reference = compute_reference(location, projection, monitor, {.checkpoints = &checkpoints});
+  Contents contents{reference, reference->map ? map_reference_to_bytes(*reference->map) : ""};
   try {
     write_archive(
-        file, {kOrbitVersion, key}, [&](Archive& archive) { transfer(archive, *reference, kOrbitVersion); },
+        file, {kOrbitVersion, key}, [&](Archive& archive) { contents.transfer(archive, kOrbitVersion); },
         monitor);
     checkpoints.remove_all();
   } catch (const Error& failure) {

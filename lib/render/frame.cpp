@@ -10,6 +10,7 @@
 #include "base/cancel.h"
 #include "kernel/batch.h"
 #include "kernel/power_engine.h"
+#include "map/engine.h"
 #include "map/syntax/plain_step.h"
 #include "render/lens.h"
 #include "render/probes.h"
@@ -75,8 +76,10 @@ struct Frame::State {
       reference = compute_reference(location, options.projection, monitor, {.leaps = options.bla});
     });
     stats.tree_seconds = seconds_of([&] {
-      engine = make_power_engine(with_plain_steps(location), lens.view(), reference->orbits, options.bla,
-                                 extras, monitor);
+      engine = reference->map
+                   ? make_map_engine(location, lens.view(), reference->map, options.bla, extras, monitor)
+                   : make_power_engine(with_plain_steps(location), lens.view(), reference->orbits,
+                                       options.bla, extras, monitor);
     });
     const EngineTraits traits = engine->traits();
     to_u = PlainLinear(traits.to_u);

@@ -1,5 +1,6 @@
 #include "render/reference.h"
 
+#include "map/engine.h"
 #include "map/syntax/plain_step.h"
 #include "render/lens.h"
 
@@ -9,7 +10,11 @@ std::shared_ptr<Reference> compute_reference(const Location& location, Projectio
                                              Monitor& monitor, const OrbitOptions& options) {
   const View view = Lens(location, projection).view();
   auto reference = std::make_shared<Reference>();
-  reference->orbits = compute_orbits(with_plain_steps(location), view, options, monitor);
+  if (needs_map_engine(location)) {
+    reference->map = compute_map_reference(location, view, monitor);
+  } else {
+    reference->orbits = compute_orbits(with_plain_steps(location), view, options, monitor);
+  }
   return reference;
 }
 

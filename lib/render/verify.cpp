@@ -8,6 +8,7 @@
 #include <set>
 
 #include "kernel/exact_sample.h"
+#include "map/engine.h"
 #include "map/syntax/plain_step.h"
 #include "render/lens.h"
 
@@ -74,12 +75,17 @@ Verification verify(const Location& location, const Frame& frame, std::int64_t c
 
   const Location plain = with_plain_steps(location);
   const Lens lens(location, Projection::kFlat);
-  const bool leaps = can_leap(plain) && needs_leaps(verdicts, lens.view(), frame.iterations());
+  const bool map = needs_map_engine(location);
+  const bool leaps = !map && can_leap(plain) && needs_leaps(verdicts, lens.view(), frame.iterations());
   for_each("verify", verdicts, [&](Verdict& verdict) {
     const Complex offset = lens.screen_offset({verdict.column + 0.5, verdict.row + 0.5});
-    const ExactSample exact = exact_sample(plain, lens.view(), offset, frame.iterations(), leaps, monitor);
-    verdict.exact = {exact.count >= 0, static_cast<double>(exact.count) + exact.fraction, exact.distance.re,
+    const auto reading_of = [](const auto& exact) {
+      return Reading{exact.count >= 0, static_cast<double>(exact.count) + exact.fraction, exact.distance.re,
                      exact.distance.im};
+    };
+    verdict.exact =
+        map ? reading_of(iterate_map_exactly(location, lens.view(), offset, frame.iterations(), monitor))
+            : reading_of(exact_sample(plain, lens.view(), offset, frame.iterations(), leaps, monitor));
   });
   return {std::move(verdicts), leaps};
 }
