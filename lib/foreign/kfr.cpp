@@ -8,9 +8,9 @@
 
 #include "foreign/key_value_text.h"
 #include "foreign/kf_formula.h"
+#include "foreign/kf_keys.h"
 #include "foreign/kfr_look.h"
 #include "foreign/losses.h"
-#include "foreign/unused_keys.h"
 #include "location/named_formulas.h"
 #include "location/transform.h"
 #include "location/values.h"
@@ -22,42 +22,6 @@ namespace {
 constexpr int kWrittenVersion = 2150500;
 constexpr double kHighBailout = 10000;
 constexpr int kCustomPreset = 3;
-
-/// The keys that say what is drawn, of which a palette uses none; and those that count only with some other
-/// key.
-constexpr std::string_view kShapeAndDetailKeys =
-    "Re Im Zoom Iterations Period FractalType Power UseHybridFormula HybridFormula SeedR SeedI FactorAR "
-    "FactorAI real "
-    "imag SmoothMethod SmoothingMethod BailoutRadiusPreset BailoutRadiusCustom BailoutNormPreset "
-    "BailoutNormCustom "
-    "RotateAngle StretchAngle StretchAmount ImagPointsUp Rotate Ratio ExponentialMap Version "
-    "Differences Smooth SlopePower SlopeRatio SlopeAngle MultiColors BlendMC TextureFile TextureMerge "
-    "TexturePower "
-    "TextureRatio TextureResize GLSL UseSRGB TriangleInequalityAverage InvTransition ";
-/// Those of its settings file, which it embeds in images: how it computes, and its window.
-constexpr std::string_view kSettingKeys =
-    "AnimateZoom ApproxLowTolerance ApproxTerms ArbitrarySize AutoApproxTerms AutoIterations "
-    "AutoSolveGlitches "
-    "DerivativeGlitch Derivatives EXRChannels EXRParallel FloatExpAlways GlitchCenterMethod "
-    "GlitchLowTolerance Guessing HalfColour "
-    "ImageHeight ImageWidth InteriorChecking IsolatedGlitchNeighbourhood JitterScale JitterSeed JitterShape "
-    "LongDoubleAlways MaxReferences Mirror NoApprox NoReuseCenter NumberTypes OpenCLPlatform OpenCLThreaded "
-    "OpenResetsParameters OrderM "
-    "OrderN RadiusScale ReferenceStrictZero ReuseReference SIMDChunkSize SIMDVectorSize SaveNewtonProgress "
-    "SaveOverwrites SettingsVersion ShowCrossHair ShowGlitches Shrink SolveGlitchNear TargetHeight "
-    "TargetSupersample "
-    "TargetWidth ThreadedReference ThreadsPerCore ThreadsReserveCore UseArgMinAbsZAsGlitchCenter UseNanoMB1 "
-    "UseNanoMB2 "
-    "UseOpenCL UseRescaledSeries WindowBottom WindowHeight WindowLeft WindowRight WindowTop WindowWidth "
-    "ZoomSize";
-
-void report_unused(const Field& root, Center center, Monitor& monitor) {
-  for (const char* key : {"TriangleInequalityAverage", "InvTransition"}) {
-    if (const auto field = changed(root, key, 0))
-      monitor.warn(field->describe("this colouring is not supported"));
-  }
-  report_unused_keys(root, std::string(kShapeAndDetailKeys).append(kSettingKeys), center, monitor);
-}
 
 void refuse_other_shapes(const Field& root) {
   if (const auto field = changed(root, "ExponentialMap", 0))
@@ -127,7 +91,7 @@ void assume_kf_defaults(Draft& draft) {
 
 void merge_kf_palette(const Field& root, Draft& draft, Monitor& monitor) {
   merge_kfp(root, draft, monitor);
-  report_unused(root, Center::kGiven, monitor);
+  report_unused_kf_keys(root, Center::kGiven, monitor);
 }
 
 void merge_kfr(const Field& root, Draft& draft, Monitor& monitor) {
@@ -147,7 +111,7 @@ void merge_kfr(const Field& root, Draft& draft, Monitor& monitor) {
       if (const auto field = changed(root, key, 0))
         monitor.warn(field->describe("ignored, as the file has no place"));
     }
-    return report_unused(root, Center::kMissing, monitor);
+    return report_unused_kf_keys(root, Center::kMissing, monitor);
   }
   for (const char* key : {"Re", "Im", "Zoom"}) {
     if (!root.find(key))
@@ -166,7 +130,7 @@ void merge_kfr(const Field& root, Draft& draft, Monitor& monitor) {
   merge_escape_radius(root, draft, monitor);
   warn_of_ignored_settings(root, monitor);
   merge_kf_colors(root, draft, monitor);
-  report_unused(root, re && im ? Center::kGiven : Center::kMissing, monitor);
+  report_unused_kf_keys(root, re && im ? Center::kGiven : Center::kMissing, monitor);
 }
 
 std::string write_kfr(const Location& location, const std::string& name, Monitor& monitor) {

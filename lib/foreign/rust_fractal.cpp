@@ -17,8 +17,7 @@ constexpr ProgramDefaults kRustFractalDefaults = {1000, 1e8, 1000, 1000};
 constexpr std::string_view kHarmlessInRustFractal =
     "analytic_derivative approximation_order auto_adjust_iterations data_storage_interval display_glitches "
     "experimental export frame_offset frames glitch_percentage glitch_tolerance jitter jitter_factor "
-    "probe_sampling "
-    "remove_centre series_approximation_enabled series_approximation_tiled show_output "
+    "probe_sampling remove_centre series_approximation_enabled series_approximation_tiled show_output "
     "valid_iteration_frame_multiplier valid_iteration_probe_multiplier zoom_scale";
 
 void start_whole_view(Draft& draft) {

@@ -56,11 +56,10 @@ class LineStarts {
 };
 
 [[noreturn]] void refuse(const std::string& name, std::string_view what) {
-  throw InputError(
-      fmt::format("{}: {} not a format that fathom reads; it takes JSON, .kfr, .kfp, .toml, .ini, .imt, "
-                  ".map, images with "
-                  "parameters, and lines such as \"Real: -0.74\", \"Imaginary: 0.13\", \"Zoom: 1e5\"",
-                  name, what));
+  throw InputError(fmt::format(
+      "{}: {} not a format that fathom reads; it takes JSON, .kfr, .kfp, .toml, .ini, .imt, .map, images "
+      "with parameters, and lines such as \"Real: -0.74\", \"Imaginary: 0.13\", \"Zoom: 1e5\"",
+      name, what));
 }
 
 /// These have coordinates and a zoom too, but measure the zoom in their own ways.
@@ -83,8 +82,7 @@ std::optional<TextFormat> format_by_keys(const LineStarts& lines, std::string_vi
   if (lines.all("re: im: zoom:")) {
     const bool has_more = lines.any(
         "bailout color exponentialmap: factora flat: imag: imagpointsup: multicolor period: power: ratio: "
-        "real: rotate "
-        "seed slope smooth stretch use version:");
+        "real: rotate seed slope smooth stretch use version:");
     return has_more ? TextFormat::kKfr : TextFormat::kPastedKfr;
   }
   if (lines.all("[location] depth=")) return TextFormat::kIni;
