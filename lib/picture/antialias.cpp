@@ -38,13 +38,14 @@ bool samples_agree(const Pixel& pixel) {
 // The pixels of a band from one column to another.
 class Tile {
  public:
-  Tile(const Frame& frame, const Location& location, const Painter& painter, const Band& band, int left)
+  Tile(const Frame& frame, const Location& location, const Painter& painter, const Band& band, int left, double band_share)
       : frame_(frame),
         location_(location),
         painter_(painter),
         band_(band),
         left_(left),
-        right_(std::min(left + Frame::kTileSize, location.width)) {}
+        right_(std::min(left + Frame::kTileSize, location.width)),
+        share_per_sample_(band_share * (right_ - left_) / location.width / location.samples) {}
 
   std::vector<Pixel> refine(std::span<const ImagePoint> pattern, bool uniform) {
     if (!uniform) trace_margins();
@@ -105,6 +106,9 @@ class Tile {
 
   void sample(std::span<Pixel> pixels, std::span<const ImagePoint> offsets) {
     if (offsets.empty()) return;
+    const double share = share_per_sample_ * static_cast<double>(offsets.size());
+    const auto total = static_cast<double>(pixels.size());
+    if (pixels.empty()) band_.advance(share);
     while (!pixels.empty()) {
       const auto batch = pixels.first(std::min(pixels.size(), kPointsPerTrace / offsets.size()));
       pixels = pixels.subspan(batch.size());
@@ -113,6 +117,7 @@ class Tile {
       }
       trace(colors_);
       for (std::size_t k = 0; k < batch.size(); ++k) add(batch[k], k * offsets.size(), offsets.size());
+      band_.advance(share * static_cast<double>(batch.size()) / total);
     }
   }
 
@@ -133,6 +138,7 @@ class Tile {
   const Band& band_;
   int left_;
   int right_;
+  double share_per_sample_;  // Of the band's work, for one more sample in each pixel that needs it.
   std::vector<ImagePoint> points_;
   Samples samples_;
   Colors colors_;
@@ -162,13 +168,13 @@ std::vector<ImagePoint> sample_pattern(int count) {
 }
 
 void antialias(const Frame& frame, const Location& location, const Painter& painter, bool uniform,
-               Band& band) {
+               Band& band, double share) {
   const std::vector<ImagePoint> pattern = sample_pattern(location.samples);
   const int tiles = (location.width + Frame::kTileSize - 1) / Frame::kTileSize;
   // Tiles read their neighbours' centres, so the means go elsewhere until all are done.
   Colors means = band.colors;
   const auto refine = [&](int tile) {
-    Tile work(frame, location, painter, band, tile * Frame::kTileSize);
+    Tile work(frame, location, painter, band, tile * Frame::kTileSize, share);
     for (const Pixel& pixel : work.refine(pattern, uniform)) {
       const std::size_t k = static_cast<std::size_t>(pixel.y) * location.width + pixel.x;
       for (std::size_t c = 0; c < 3; ++c) means[c][k] = pixel.sum[c] / static_cast<float>(pixel.samples);

@@ -5,6 +5,8 @@
 #include <tbb/task_arena.h>
 
 #include <algorithm>
+#include <map>
+#include <mutex>
 
 #include "base/cancel.h"
 #include "picture/pool.h"
@@ -22,6 +24,42 @@ std::size_t bands_in_flight(const BandPlan& plan) {
   const std::size_t wanted = 2 + tbb::this_task_arena::max_concurrency() / 2;
   return std::clamp<std::size_t>(kMemoryBudget / band_bytes, 1, wanted);
 }
+
+// The share of an image that is done, which only grows. The last hundredth of a band is its writing.
+class Progress {
+ public:
+  Progress(std::string_view phase, int rows, Monitor& monitor) : phase_(phase), rows_(rows), monitor_(monitor) {
+    monitor_.progress(phase_, 0);
+  }
+
+  void advance(const Band& band, double share) {
+    const std::lock_guard lock(mutex_);
+    double& made = made_[band.top];
+    made = std::min(made + share * band.rows, 0.99 * band.rows);
+    report();
+  }
+
+  void finish(const Band& band) {
+    const std::lock_guard lock(mutex_);
+    made_.erase(band.top);
+    written_ += band.rows;
+    report();
+  }
+
+ private:
+  void report() {
+    double rows = written_;
+    for (const auto& [top, made] : made_) rows += made;
+    monitor_.progress(phase_, rows / rows_);
+  }
+
+  std::string_view phase_;
+  int rows_;
+  Monitor& monitor_;
+  std::mutex mutex_;
+  int written_ = 0;
+  std::map<int, double> made_;  // Rows' worth of each band in flight.
+};
 
 using Writers = std::vector<std::unique_ptr<ImageWriter>>;
 
@@ -85,8 +123,15 @@ int rows_in(Shard shard, int image_height) {
   return rows;
 }
 
+void trace_band(const Frame& frame, Band& band, int width, double share) {
+  const double each = share / width / band.rows;
+  frame.trace_rows(band.top, band.rows, band.samples,
+                   [&](std::size_t pixels) { band.advance(each * static_cast<double>(pixels)); });
+}
+
 void run_bands(const BandPlan& plan, Monitor& monitor, const BandStep& make, const BandStep& take) {
   const int total = rows_in(plan.shard, plan.height);
+  Progress progress(plan.phase, total, monitor);
   Pool<Band> pool;
   int started = 0;
   const auto start = [&](tbb::flow_control& control) -> Band* {
@@ -99,6 +144,7 @@ void run_bands(const BandPlan& plan, Monitor& monitor, const BandStep& make, con
     band->top_in_shard = started;
     band->top = started * plan.shard.count + plan.shard.index * kBandRows;
     band->rows = std::min(kBandRows, total - started);
+    band->advance = [&progress, band](double share) { progress.advance(*band, share); };
     started += band->rows;
     return band;
   };
@@ -108,11 +154,10 @@ void run_bands(const BandPlan& plan, Monitor& monitor, const BandStep& make, con
   };
   const auto finish = [&](Band* band) {
     take(*band);
-    monitor.progress(plan.phase, static_cast<double>(band->top_in_shard + band->rows) / total);
+    progress.finish(*band);
     pool.release(band);
   };
 
-  monitor.progress(plan.phase, 0);
   // Isolated, or a cancelled caller would end the pipeline early with no exception to say so.
   tbb::task_group_context context(tbb::task_group_context::isolated);
   tbb::parallel_pipeline(bands_in_flight(plan),

@@ -25,7 +25,12 @@ struct Band {
   Samples samples;
   Colors colors;
   std::vector<EncodedStrip> strips;
+  /// Reports that a further share of the band's work is done. Thread-safe.
+  std::function<void(double share)> advance;
 };
+
+/// Sets the band's samples, which are `share` of its work.
+void trace_band(const Frame& frame, Band& band, int width, double share = 1);
 
 struct BandPlan {
   int width = 0;

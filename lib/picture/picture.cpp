@@ -14,10 +14,12 @@ ColorFit fit_for(const Frame& frame, const Location& location, const PaintOption
   return options.fit ? options.fit(location.height / 2) : fit_colors(frame.survey(), location.height);
 }
 
-void color_band(const Frame& frame, const Location& location, const PaintOptions& options,
+void paint_band(const Frame& frame, const Location& location, const PaintOptions& options,
                 const Painter& painter, Band& band) {
+  const double centres = location.samples > 1 ? 1.0 / (1 + location.samples) : 1;
+  trace_band(frame, band, location.width, centres);
   painter.shade(band);
-  if (location.samples > 1) antialias(frame, location, painter, options.uniform_samples, band);
+  if (location.samples > 1) antialias(frame, location, painter, options.uniform_samples, band, 1 - centres);
 }
 
 }  // namespace
@@ -48,8 +50,7 @@ void write_picture(const Frame& frame, const Location& location, const PaintOpti
     painter.emplace(location, options, fit);
   }
   const auto make = [&](Band& band) {
-    frame.trace_rows(band.top, band.rows, band.samples);
-    if (painter) color_band(frame, location, options, *painter, band);
+    painter ? paint_band(frame, location, options, *painter, band) : trace_band(frame, band, location.width);
     if (options.before_storing) options.before_storing(band.samples);
   };
   write_bands({location.width, location.height, shard.value_or(Shard{})}, header, outputs, monitor, make);
@@ -58,10 +59,7 @@ void write_picture(const Frame& frame, const Location& location, const PaintOpti
 void paint(const Frame& frame, const Location& location, const PaintOptions& options, Monitor& monitor,
            const std::function<void(int top, int rows, const Colors& colors)>& take) {
   const Painter painter(location, options, fit_for(frame, location, options));
-  const auto make = [&](Band& band) {
-    frame.trace_rows(band.top, band.rows, band.samples);
-    color_band(frame, location, options, painter, band);
-  };
+  const auto make = [&](Band& band) { paint_band(frame, location, options, painter, band); };
   run_bands({location.width, location.height}, monitor, make,
             [&](const Band& band) { take(band.top, band.rows, band.colors); });
 }

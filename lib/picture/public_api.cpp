@@ -15,7 +15,7 @@ Samples render_samples(const Location& location, Monitor& monitor) {
   const Frame frame(location, {.extras = extras}, monitor);
   run_bands(
       {location.width, location.height}, monitor,
-      [&](Band& band) { frame.trace_rows(band.top, band.rows, band.samples); },
+      [&](Band& band) { trace_band(frame, band, location.width); },
       [&](const Band& band) { copy_samples(band.samples, 0, all, band.top * width, band.rows * width); });
   return all;
 }

@@ -71,7 +71,7 @@ void recolor(const StoredImage& raw, Location location, Outputs& outputs, Monito
   const BandPlan plan = {.width = location.width, .height = location.height, .phase = "color"};
   write_bands(plan, header, outputs, monitor, [&](Band& band) {
     if (frame) {
-      frame->trace_rows(band.top, band.rows, band.samples);
+      trace_band(*frame, band, location.width);
     } else {
       source.read(band.top, band.rows, band.samples);
     }

@@ -7,9 +7,12 @@
 #include <numbers>
 #include <set>
 
+#include "base/limits.h"
 #include "fathom/render.h"
+#include "io/png_reader.h"
 #include "picture/antialias.h"
 #include "picture/raw_source.h"
+#include "picture/recolor.h"
 #include "support/files.h"
 #include "support/messages.h"
 
@@ -143,6 +146,26 @@ TEST(Render, AFileHoldsTheSamples) {
   EXPECT_EQ(image.iterations, 300);
 }
 
+TEST(Render, ProgressGrowsInSmallStepsWithinOneBand) {
+  struct : Monitor {
+    void progress(std::string_view phase, double fraction) override {
+      if (phase == "render") fractions.push_back(fraction);
+    }
+    std::vector<double> fractions;
+  } monitor;
+  for (const auto& [width, samples] : {std::pair(640, 1), std::pair(40, 64)}) {
+    Location location = small_view(samples);
+    location.width = width;
+    location.height = 30;
+    monitor.fractions.clear();
+    render_image(location, monitor);
+    const auto bad_step = [](double a, double b) { return b < a || b > a + 0.2 || a == 1; };
+    EXPECT_EQ(std::ranges::adjacent_find(monitor.fractions, bad_step), monitor.fractions.end());
+    EXPECT_EQ(monitor.fractions.front(), 0);
+    EXPECT_EQ(monitor.fractions.back(), 1);
+  }
+}
+
 TEST(Render, CancellingLeavesTheOldFile) {
   struct : Monitor {
     void progress(std::string_view phase, double fraction) override {
@@ -156,6 +179,31 @@ TEST(Render, CancellingLeavesTheOldFile) {
   EXPECT_THROW(render_file(small_view(), folder / "a.png", monitor), Cancelled);
   EXPECT_EQ(file_bytes(folder / "a.png"), "old");
   EXPECT_EQ(folder.entries(), 1);
+}
+
+TEST(Recolor, CountsOfAnySizeKeepTheirFractionsThroughAFile) {
+  constexpr std::int64_t kCount = 999'999'999'999'990;
+  const TempFolder folder;
+  Monitor monitor;
+  const auto outputs_for = [&](const std::string& path) { return Outputs({&path, 1}, {}, {}, monitor); };
+  Outputs raw = outputs_for(folder / "raw.exr");
+  write_bands({8, 1}, {{}, {}, kRawChannels, limits::kIterations}, raw, monitor, [](Band& band) {
+    resize(band.samples, 8, {});
+    for (int x = 0; x < 8; ++x) {
+      band.samples.count[x] = kCount + x / 4;
+      band.samples.fraction[x] = 0.01F + 0.21F * static_cast<float>(x % 4);
+    }
+  });
+  Location location;
+  location.look = std::make_shared<Look>(Look{.palette = {{0, rgb(0)}, {1, rgb(0xffffff)}}, .blend = Blend::kSrgb,
+                                              .transfer = Transfer::kLinear, .cycle = 3});
+  Outputs picture = outputs_for(folder / "a.png");
+  recolor(StoredImage(folder / "raw.exr"), location, picture, monitor);
+  const std::vector<std::uint8_t> bytes = read_png_pixels(InputFile(folder / "a.png"), 8);
+  for (int x = 0; x < 8; ++x) {
+    const auto whole = static_cast<double>((kCount + x / 4) % 3);
+    EXPECT_NEAR(bytes[3 * x], 255 * (whole + 0.01 + 0.21 * (x % 4)) / 3, 1);
+  }
 }
 
 // A raw file of counts that rise downwards by a quarter a pixel, with none of our attributes.
