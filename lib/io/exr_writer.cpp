@@ -130,7 +130,7 @@ class ExrWriter : public ImageWriter {
         sealed_(settings.checksum),
         head_(header_bytes(image, settings, sources_)),
         table_end_(head_.size()) {
-    const std::size_t blocks = zip_ ? (image.height + kStripRows - 1) / kStripRows : image.height;
+    const std::size_t blocks = zip_ ? (image.height + kGroupRows - 1) / kGroupRows : image.height;
     head_.resize(head_.size() + blocks * sizeof(end_));
     end_ = head_.size();
     if (zip_ || sealed_) file_.make_seekable();
@@ -141,9 +141,9 @@ class ExrWriter : public ImageWriter {
     file_.write(head_);
   }
 
-  void encode(const Strip& strip, EncodedStrip& out) const override {
+  void encode(const RowGroup& group, EncodedGroup& out) const override {
     const auto converted = std::ranges::count_if(sources_, [](auto& entry) { return entry.second.to_words; });
-    out.words.resize((2 + converted * width_) * strip.rows);
+    out.words.resize((2 + converted * width_) * group.rows);
     std::span<std::uint32_t> spare(out.words);
     const auto take = [&](std::size_t size) { return std::exchange(spare, spare.subspan(size)).first(size); };
     const auto frame = [&](int row, std::size_t size) {
@@ -154,16 +154,16 @@ class ExrWriter : public ImageWriter {
     };
 
     out.pieces.clear();
-    for (int y = 0; y < strip.rows; ++y) {
-      if (!zip_) out.pieces.push_back(frame(strip.top + y, row_bytes()));
-      const std::size_t first = strip.first + y * width_;
+    for (int y = 0; y < group.rows; ++y) {
+      if (!zip_) out.pieces.push_back(frame(group.top + y, row_bytes()));
+      const std::size_t first = group.first + y * width_;
       for (const auto& [name, source] : sources_) {
         if (source.to_words != nullptr) {
           const auto words = take(width_);
-          source.to_words(strip.samples, first, words);
+          source.to_words(group.samples, first, words);
           out.pieces.push_back(std::as_bytes(words));
         } else {
-          const auto& plane = source.color ? strip.colors[*source.color] : strip.samples.*source.plane;
+          const auto& plane = source.color ? group.colors[*source.color] : group.samples.*source.plane;
           out.pieces.push_back(std::as_bytes(std::span(plane).subspan(first, width_)));
         }
       }
@@ -174,13 +174,13 @@ class ExrWriter : public ImageWriter {
     const auto packed = compress(out.plain, DeflateForm::kZlib, out.packed);
     // A block that would not shrink is stored as it is.
     if (packed.size() < out.plain.size()) out.pieces = {std::as_bytes(packed)};
-    out.pieces.insert(out.pieces.begin(), frame(strip.top, std::min(packed.size(), out.plain.size())));
+    out.pieces.insert(out.pieces.begin(), frame(group.top, std::min(packed.size(), out.plain.size())));
   }
 
-  void append(const EncodedStrip& strip) override {
-    file_.write(strip.pieces);
+  void append(const EncodedGroup& group) override {
+    file_.write(group.pieces);
     std::size_t size = 0;
-    for (const Bytes piece : strip.pieces) {
+    for (const Bytes piece : group.pieces) {
       size += piece.size();
       if (sealed_) checksum_ = checksum(piece, checksum_);
     }

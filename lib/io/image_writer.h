@@ -1,5 +1,5 @@
-// Writers that encode strips of an image on any thread, and append them in order. libpng and OpenEXR
-// compress inside their sequential write calls, so the strips are framed here.
+// Writers that encode groups of rows on any thread, and append them in order. libpng and OpenEXR
+// compress inside their sequential write calls, so the groups are framed here.
 #pragma once
 
 #include <cstdint>
@@ -15,10 +15,10 @@
 
 namespace fathom {
 
-/// Every strip but the last has this many rows: those of one zipped EXR block.
-constexpr int kStripRows = 16;
+/// Every group but the last has this many rows: those of one zipped EXR block.
+constexpr int kGroupRows = 16;
 
-struct Strip {
+struct RowGroup {
   const Samples& samples;
   const Colors& colors;
   std::size_t first;  ///< The index of its first pixel in those arrays.
@@ -27,8 +27,8 @@ struct Strip {
 };
 
 /// Reuse one of these, as fresh memory is slow.
-struct EncodedStrip {
-  std::vector<Bytes> pieces;  ///< What goes into the file. They point into the Strip, or the rest of this.
+struct EncodedGroup {
+  std::vector<Bytes> pieces;  ///< What goes into the file. They point into the RowGroup, or the rest of this.
   std::vector<std::uint32_t> words;
   std::vector<std::uint8_t> plain;
   std::vector<std::uint8_t> packed;
@@ -39,8 +39,8 @@ class ImageWriter {
   virtual ~ImageWriter() = default;
 
   /// Thread-safe.
-  virtual void encode(const Strip& strip, EncodedStrip& out) const = 0;
-  virtual void append(const EncodedStrip& strip) = 0;
+  virtual void encode(const RowGroup& group, EncodedGroup& out) const = 0;
+  virtual void append(const EncodedGroup& group) = 0;
   /// Completes the file's contents, and leaves committing it to the caller.
   virtual void finish() = 0;
 };

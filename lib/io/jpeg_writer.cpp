@@ -7,7 +7,7 @@ namespace {
 
 static_assert(kMaxJpegSide == JPEG_MAX_DIMENSION);
 
-// Collects what libjpeg makes of one strip, so that no exception passes through it.
+// Collects what libjpeg makes of one group, so that no exception passes through it.
 struct Collector : jpeg_destination_mgr {
   Collector() : jpeg_destination_mgr() {
     init_destination = term_destination = [](j_compress_ptr) {};
@@ -73,18 +73,18 @@ class JpegWriter : public ImageWriter {
     });
   }
 
-  void encode(const Strip& strip, EncodedStrip& out) const override {
-    out.plain.resize(3 * width_ * strip.rows);
-    for (int y = 0; y < strip.rows; ++y) {
-      to_srgb8(strip.colors, strip.first + y * width_, static_cast<int>(width_), strip.top + y,
+  void encode(const RowGroup& group, EncodedGroup& out) const override {
+    out.plain.resize(3 * width_ * group.rows);
+    for (int y = 0; y < group.rows; ++y) {
+      to_srgb8(group.colors, group.first + y * width_, static_cast<int>(width_), group.top + y,
                &out.plain[3 * width_ * y]);
     }
   }
 
-  void append(const EncodedStrip& strip) override {
+  void append(const EncodedGroup& group) override {
     run([&] {
-      for (std::size_t first = 0; first < strip.plain.size(); first += 3 * width_) {
-        auto* row = const_cast<JSAMPLE*>(&strip.plain[first]);
+      for (std::size_t first = 0; first < group.plain.size(); first += 3 * width_) {
+        auto* row = const_cast<JSAMPLE*>(&group.plain[first]);
         if (jpeg_write_scanlines(&codec_, &row, 1) != 1) throw std::bad_alloc();
       }
     });

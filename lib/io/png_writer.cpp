@@ -67,14 +67,14 @@ void subtract_average(const std::uint8_t* row, const std::uint8_t* above, std::s
   for (std::size_t k = pixel; k < size; ++k) out[k] = row[k] - (row[k - pixel] + above[k]) / 2;
 }
 
-// Filter 1, for a strip's first row, which cannot see the one above.
+// Filter 1, for a group's first row, which cannot see the one above.
 void subtract_left(const std::uint8_t* row, std::size_t size, std::size_t pixel, std::uint8_t* out) {
   *out++ = 1;
   for (std::size_t k = 0; k < pixel; ++k) out[k] = row[k];
   for (std::size_t k = pixel; k < size; ++k) out[k] = row[k] - row[k - pixel];
 }
 
-// Each strip is one IDAT chunk, and one fragment of the image's zlib stream.
+// Each group is one IDAT chunk, and one fragment of the image's zlib stream.
 class PngWriter : public ImageWriter {
  public:
   PngWriter(OutputFile& file, const ImageInfo& image, int depth)
@@ -91,8 +91,8 @@ class PngWriter : public ImageWriter {
     file_.write(start + chunk("IDAT", "\x78\x01"));  // The zlib header.
   }
 
-  void encode(const Strip& strip, EncodedStrip& out) const override {
-    filter(strip, out.plain, out.packed);
+  void encode(const RowGroup& group, EncodedGroup& out) const override {
+    filter(group, out.plain, out.packed);
     const auto data = compress(out.plain, DeflateForm::kFragment, out.packed);
     out.words = {htobe32(data.size()), htobe32(crc32_gzip_refl(crc(kType), data.data(), data.size())),
                  isal_adler32(1, out.plain.data(), out.plain.size())};
@@ -101,9 +101,9 @@ class PngWriter : public ImageWriter {
                   std::as_bytes(data), std::as_bytes(words.subspan(kCrc, 1))};
   }
 
-  void append(const EncodedStrip& strip) override {
-    file_.write(strip.pieces);
-    adler_ = adler32_combine(adler_, strip.words[kAdler], static_cast<z_off_t>(strip.plain.size()));
+  void append(const EncodedGroup& group) override {
+    file_.write(group.pieces);
+    adler_ = adler32_combine(adler_, group.words[kAdler], static_cast<z_off_t>(group.plain.size()));
   }
 
   void finish() override {
@@ -115,19 +115,19 @@ class PngWriter : public ImageWriter {
   enum Word { kLength, kCrc, kAdler };
   static constexpr std::string_view kType = "IDAT";
 
-  void filter(const Strip& strip, std::vector<std::uint8_t>& out, std::vector<std::uint8_t>& scratch) const {
+  void filter(const RowGroup& group, std::vector<std::uint8_t>& out, std::vector<std::uint8_t>& scratch) const {
     const std::size_t pixel = 3 * depth_ / 8;
     const std::size_t size = pixel * width_;
-    out.resize((1 + size) * strip.rows);
+    out.resize((1 + size) * group.rows);
     if (scratch.size() < 2 * size) scratch.resize(2 * size);
     std::uint8_t* row = scratch.data();
     std::uint8_t* above = row + size;
-    for (int y = 0; y < strip.rows; ++y, std::swap(row, above)) {
-      const std::size_t first = strip.first + static_cast<std::size_t>(y) * width_;
+    for (int y = 0; y < group.rows; ++y, std::swap(row, above)) {
+      const std::size_t first = group.first + static_cast<std::size_t>(y) * width_;
       if (depth_ == 8) {
-        to_srgb8(strip.colors, first, width_, strip.top + y, row);
+        to_srgb8(group.colors, first, width_, group.top + y, row);
       } else {
-        to_srgb16(strip.colors, first, width_, row);
+        to_srgb16(group.colors, first, width_, row);
       }
       if (y == 0) {
         subtract_left(row, size, pixel, out.data());

@@ -14,7 +14,7 @@
 namespace fathom {
 namespace {
 
-constexpr int kStripsPerBand = kBandRows / kStripRows;
+constexpr int kGroupsPerBand = kBandRows / kGroupRows;
 
 // Each band is parallel within, so a few keep every core busy while one is written or waits for its
 // slowest tile.
@@ -85,21 +85,21 @@ Writers start_writers(const BandPlan& plan, const ImageHeader& header, const Out
   return writers;
 }
 
-std::size_t strips_in(const Band& band) { return (band.rows + kStripRows - 1) / kStripRows; }
+std::size_t groups_in(const Band& band) { return (band.rows + kGroupRows - 1) / kGroupRows; }
 
 void encode(const Writers& writers, int width, Band& band) {
-  band.strips.resize(kStripsPerBand * writers.size());
-  tbb::parallel_for(std::size_t{0}, strips_in(band) * writers.size(), [&](std::size_t k) {
-    const int row = static_cast<int>(k / writers.size()) * kStripRows;
-    const Strip strip = {band.samples, band.colors, static_cast<std::size_t>(row) * width,
-                         band.top_in_shard + row, std::min(kStripRows, band.rows - row)};
-    writers[k % writers.size()]->encode(strip, band.strips[k]);
+  band.groups.resize(kGroupsPerBand * writers.size());
+  tbb::parallel_for(std::size_t{0}, groups_in(band) * writers.size(), [&](std::size_t k) {
+    const int row = static_cast<int>(k / writers.size()) * kGroupRows;
+    const RowGroup group = {band.samples, band.colors, static_cast<std::size_t>(row) * width,
+                         band.top_in_shard + row, std::min(kGroupRows, band.rows - row)};
+    writers[k % writers.size()]->encode(group, band.groups[k]);
   });
 }
 
 void append(const Writers& writers, const Band& band) {
-  for (std::size_t k = 0; k < strips_in(band) * writers.size(); ++k) {
-    writers[k % writers.size()]->append(band.strips[k]);
+  for (std::size_t k = 0; k < groups_in(band) * writers.size(); ++k) {
+    writers[k % writers.size()]->append(band.groups[k]);
   }
 }
 

@@ -24,7 +24,7 @@ struct Band {
   int top_in_shard = 0;
   Samples samples;
   Colors colors;
-  std::vector<EncodedStrip> strips;
+  std::vector<EncodedGroup> groups;
   /// Reports that a further share of the band's work is done. Thread-safe.
   std::function<void(double share)> advance;
 };

@@ -110,7 +110,7 @@ class Images : public Files {
     resize(colors, kSize);
     std::mt19937 random(1);
     for (std::size_t k = 0; k < kSize; ++k) {
-      const bool noisy = k >= std::size_t{kStripRows} * kWidth;
+      const bool noisy = k >= std::size_t{kGroupRows} * kWidth;
       samples.count[k] = noisy ? random() >> 1 : k;
       samples.fraction[k] = noisy ? std::bit_cast<float>(static_cast<std::uint32_t>(random() >> 2)) : 0.5F;
       for (auto& plane : colors) {
@@ -126,10 +126,10 @@ class Images : public Files {
   std::string write(Start start, const Settings& settings, const ImageText& text = {{"key", "välue"}}) {
     OutputFile file(folder / "image", monitor);
     const auto writer = start(file, {ImageFormat::kPng, kWidth, kHeight, text}, settings);
-    EncodedStrip encoded;
-    for (int top = 0; top < kHeight; top += kStripRows) {
+    EncodedGroup encoded;
+    for (int top = 0; top < kHeight; top += kGroupRows) {
       const std::size_t first = static_cast<std::size_t>(top) * kWidth;
-      writer->encode({samples, colors, first, top, std::min(kStripRows, kHeight - top)}, encoded);
+      writer->encode({samples, colors, first, top, std::min(kGroupRows, kHeight - top)}, encoded);
       writer->append(encoded);
     }
     writer->finish();

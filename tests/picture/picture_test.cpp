@@ -221,9 +221,9 @@ Samples read_foreign(ExrChannels channels, const ImageText& text, float de_y) {
   OutputFile file(folder / "raw.exr", monitor);
   const auto writer =
       exr_writer(file, {ImageFormat::kExr, 4, 4, text}, {.channels = channels, .iterations = 99});
-  EncodedStrip strip;
-  writer->encode({samples, {}, 0, 0, 4}, strip);
-  writer->append(strip);
+  EncodedGroup group;
+  writer->encode({samples, {}, 0, 0, 4}, group);
+  writer->append(group);
   writer->finish();
   file.commit();
   const StoredImage image(folder / "raw.exr");
