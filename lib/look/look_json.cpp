@@ -108,6 +108,10 @@ Json write_object(const std::optional<LayerMask>& mask) {
 void read(const Field& field, std::shared_ptr<const Look>& shared) {
   Look look = named_looks().front().look;
   merge_look(field, look);
+  // Each look costs memory and time, and nesting would multiply them.
+  for (const Fade& fade : look.fades) {
+    if (!fade.look->fades.empty()) field.fail("fades may be nested only two deep");
+  }
   shared = std::make_shared<Look>(std::move(look));
 }
 Json write(const std::shared_ptr<const Look>& look) { return look_to_json(*look); }

@@ -25,7 +25,10 @@ Lamp lamp_of(const Light& light) {
 
 FittedLayer fit_layer(Gradient gradient, const Layer& layer, const Look& look, const ViewFit& view) {
   FittedLayer fitted = {std::move(gradient), {layer.ramp, look, view, FittedRamp::Use::kPalette}, {}};
-  if (layer.mask) fitted.mask.emplace(layer.mask->ramp, look, view, FittedRamp::Use::kMask);
+  if (layer.mask) {
+    fitted.mask.emplace(layer.mask->ramp, look, view, FittedRamp::Use::kMask);
+    fitted.mask->line.constant -= layer.mask->from;
+  }
   return fitted;
 }
 

@@ -24,7 +24,7 @@ struct Lamp {
 struct FittedLayer {
   Gradient gradient;
   FittedRamp ramp;
-  std::optional<FittedRamp> mask;
+  std::optional<FittedRamp> mask;  ///< Less its `from`, which may be a count that no float holds.
 };
 
 /// What the passes need besides a look itself, which must outlive this.

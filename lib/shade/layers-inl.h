@@ -74,10 +74,9 @@ inline void find_cover(const Layer& layer, const FittedLayer& fitted, const Run&
   if (!layer.mask) return;
   Plane place;
   find_places(*fitted.mask, run, place);
-  const Floats from = layer.mask->from;
   const double span = layer.mask->to - layer.mask->from;
   const Floats scale = std::abs(span) < 1e-30 ? 1e30 : 1 / span;
-  for (const std::size_t k : run.vectors()) cover.set(k, cover[k] * smoothstep((place[k] - from) * scale));
+  for (const std::size_t k : run.vectors()) cover.set(k, cover[k] * smoothstep(place[k] * scale));
 }
 
 inline void stack_layers(const FittedLook& fitted, const Run& run, Planes& color) {

@@ -329,6 +329,9 @@ TEST(Layers, EachHasItsOwnSourceAndMask) {
   EXPECT_NEAR(layer(masked, {.count = 50}), 0.8, 1e-4);
   EXPECT_NEAR(layer(masked, {.count = 200}), 0.4, 1e-4);
   EXPECT_NEAR(layer(masked, {.count = 350}), 0, 1e-4);
+  const std::string deep = R"("repeats": 0, "offset": 0.8,
+      "mask": {"transfer": "linear", "cycle": 1, "from": 1000000000001, "to": 1000000000003})";
+  EXPECT_NEAR(layer(deep, {.count = 1e12 + 2}), 0.4, 1e-4);
   EXPECT_TRUE(extras_for(parse(R"({"layers": [{"mask": {"source": "stripes"}}]})")).stripe);
 }
 
