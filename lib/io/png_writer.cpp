@@ -115,7 +115,8 @@ class PngWriter : public ImageWriter {
   enum Word { kLength, kCrc, kAdler };
   static constexpr std::string_view kType = "IDAT";
 
-  void filter(const RowGroup& group, std::vector<std::uint8_t>& out, std::vector<std::uint8_t>& scratch) const {
+  void filter(const RowGroup& group, std::vector<std::uint8_t>& out,
+              std::vector<std::uint8_t>& scratch) const {
     const std::size_t pixel = 3 * depth_ / 8;
     const std::size_t size = pixel * width_;
     out.resize((1 + size) * group.rows);

@@ -38,7 +38,8 @@ bool samples_agree(const Pixel& pixel) {
 // The pixels of a band from one column to another.
 class Tile {
  public:
-  Tile(const Frame& frame, const Location& location, const Painter& painter, const Band& band, int left, double band_share)
+  Tile(const Frame& frame, const Location& location, const Painter& painter, const Band& band, int left,
+       double band_share)
       : frame_(frame),
         location_(location),
         painter_(painter),
@@ -167,8 +168,8 @@ std::vector<ImagePoint> sample_pattern(int count) {
   return pattern;
 }
 
-void antialias(const Frame& frame, const Location& location, const Painter& painter, bool uniform,
-               Band& band, double share) {
+void antialias(const Frame& frame, const Location& location, const Painter& painter, bool uniform, Band& band,
+               double share) {
   const std::vector<ImagePoint> pattern = sample_pattern(location.samples);
   const int tiles = (location.width + Frame::kTileSize - 1) / Frame::kTileSize;
   // Tiles read their neighbours' centres, so the means go elsewhere until all are done.

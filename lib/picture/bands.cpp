@@ -28,7 +28,8 @@ std::size_t bands_in_flight(const BandPlan& plan) {
 // The share of an image that is done, which only grows. The last hundredth of a band is its writing.
 class Progress {
  public:
-  Progress(std::string_view phase, int rows, Monitor& monitor) : phase_(phase), rows_(rows), monitor_(monitor) {
+  Progress(std::string_view phase, int rows, Monitor& monitor)
+      : phase_(phase), rows_(rows), monitor_(monitor) {
     monitor_.progress(phase_, 0);
   }
 
@@ -92,7 +93,7 @@ void encode(const Writers& writers, int width, Band& band) {
   tbb::parallel_for(std::size_t{0}, groups_in(band) * writers.size(), [&](std::size_t k) {
     const int row = static_cast<int>(k / writers.size()) * kGroupRows;
     const RowGroup group = {band.samples, band.colors, static_cast<std::size_t>(row) * width,
-                         band.top_in_shard + row, std::min(kGroupRows, band.rows - row)};
+                            band.top_in_shard + row, std::min(kGroupRows, band.rows - row)};
     writers[k % writers.size()]->encode(group, band.groups[k]);
   });
 }

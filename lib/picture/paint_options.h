@@ -16,13 +16,11 @@ struct PaintOptions {
   /// edge. With 0, a texel counts as a pixel.
   int flat_width = 0;
   int flat_height = 0;
-  /// Asked once for each row, from any thread. When empty, colours are fitted to Frame::survey(). A
-  /// raw file stores the fit of the middle row.
+  /// Asked for each row of a strip, from any thread. A flat view, and what a raw file stores, have the fit of
+  /// the middle row. When empty, colours are fitted to Frame::survey().
   std::function<ColorFit(int row)> fit = {};
   /// If set, counts are fitted to a whole zoom.
   const ZoomFit* zoom_fit = nullptr;
-  /// Light falls as it would on the picture turned this many degrees counter-clockwise.
-  double turn = 0;
   /// Unless empty, it may change the samples of each band between colouring and storing them.
   std::function<void(Samples&)> before_storing = {};
 };

@@ -13,7 +13,6 @@ Painter::Painter(const Location& location, const PaintOptions& options, const Co
       options_(options),
       shader_(look_of(location), fit, options.flat_width > 0 ? options.flat_width : location.width,
               options.flat_height > 0 ? options.flat_height : location.height, options.zoom_fit) {
-  shader_.turn(options.turn);
   if (options.projection != Projection::kExponential) return;
   const double texel_angle = 2 * std::numbers::pi / location.width;
   if (options.flat_height > 0) texel_size_ = static_cast<float>(texel_angle * options.flat_height / 2);
@@ -43,7 +42,7 @@ void Painter::shade(Band& band) const {
 void Painter::shade_row(Band& band, int row) const {
   const std::size_t width = location_.width;
   const std::size_t first = row * width;
-  if (options_.projection == Projection::kFlat && !options_.fit) {
+  if (options_.projection == Projection::kFlat) {
     shader_.shade(band.samples, first, width, band.colors);
     return;
   }
@@ -64,7 +63,7 @@ void Painter::shade_row(Band& band, int row) const {
 void Painter::shade(std::span<const ImagePoint> points, Samples& samples, Colors& colors) const {
   resize(colors, points.size());
   if (options_.projection == Projection::kExponential) turn_to_screen(points, samples);
-  if (!options_.fit) {
+  if (options_.projection == Projection::kFlat || !options_.fit) {
     shader_.shade(samples, 0, points.size(), colors);
     return;
   }

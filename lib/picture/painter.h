@@ -14,7 +14,7 @@ namespace fathom {
 /// may turn the normals. Thread-safe. Its arguments must outlive it.
 class Painter {
  public:
-  /// `fit` holds for every row unless the options give their own.
+  /// `fit` holds for every row unless the options give those of a strip their own.
   Painter(const Location& location, const PaintOptions& options, const ColorFit& fit);
 
   /// Colours a band's pixel centres, in parallel.

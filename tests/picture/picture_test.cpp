@@ -195,8 +195,10 @@ TEST(Recolor, CountsOfAnySizeKeepTheirFractionsThroughAFile) {
     }
   });
   Location location;
-  location.look = std::make_shared<Look>(Look{.palette = {{0, rgb(0)}, {1, rgb(0xffffff)}}, .blend = Blend::kSrgb,
-                                              .transfer = Transfer::kLinear, .cycle = 3});
+  location.look = std::make_shared<Look>(Look{.palette = {{0, rgb(0)}, {1, rgb(0xffffff)}},
+                                              .blend = Blend::kSrgb,
+                                              .transfer = Transfer::kLinear,
+                                              .cycle = 3});
   Outputs picture = outputs_for(folder / "a.png");
   recolor(StoredImage(folder / "raw.exr"), location, picture, monitor);
   const std::vector<std::uint8_t> bytes = read_png_pixels(InputFile(folder / "a.png"), 8);
