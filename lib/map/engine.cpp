@@ -57,16 +57,17 @@ Complex middle_of(std::span<const Pixel> pixels) {
 /// Each way of iterating serves the pixels that lost their precision in the one before.
 class MapSampler : public Sampler {
  public:
-  MapSampler(const Scene& scene, const Accuracy& accuracy) : scene_(scene), accuracy_(accuracy) {}
+  MapSampler(const Scene& scene, const Accuracy& accuracy) : scene_(scene), accuracy_(accuracy) {
+    if (!scene.jumps) accuracy_.epsilon = 0;
+  }
 
   Work sample(std::span<const Pixel> pixels, bool /*neighbours*/, Samples& out) const override {
     [[maybe_unused]] const FlushSubnormals flush;
     Work work;
     std::vector<Pixel> open(pixels.begin(), pixels.end());
     const auto trace = [&](const MapReference& reference, Complex origin, bool directly) {
-      const maps::Task task{
-          reference,      scene_.view, origin,        accuracy_.limit, scene_.jumps ? accuracy_.epsilon : 0,
-          scene_.stripes, directly,    scene_.monitor};
+      const maps::Task task{reference,      scene_.view, origin,        accuracy_,
+                            scene_.stripes, directly,    scene_.monitor};
       if (!open.empty()) open = maps::Tracer(task, scene_.scratches.local(), open, out, work).run();
     };
     // Pixels that are far from their reference after one step could converge unseen.

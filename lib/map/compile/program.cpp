@@ -16,7 +16,7 @@ Code code_of(Op op) {
                             : Code::kSign;
 }
 
-/// Instructions whose numbers are still nodes. A product that only one sum reads becomes part of it.
+/// Instructions whose numbers are still nodes. A sum takes in a product, which costs it nothing.
 std::vector<Instruction> select_instructions(const Graph& graph, std::span<const int> outputs) {
   const std::vector<bool> wanted = graph.needed(outputs, Graph::Pace::kPixel);
   const auto computed = [&](int k) {
@@ -28,7 +28,7 @@ std::vector<Instruction> select_instructions(const Graph& graph, std::span<const
     if (computed(k)) ++readers[graph[k].a];
     if (computed(k) && graph[k].b >= 0) ++readers[graph[k].b];
   }
-  const auto fuses = [&](int k) { return computed(k) && graph[k].op == Op::kMultiply && readers[k] == 1; };
+  const auto fuses = [&](int k) { return computed(k) && graph[k].op == Op::kMultiply; };
   const auto mul_add = [&](int out, int a, int b, int c) -> Instruction {
     if (graph[a].real) std::swap(a, b);
     return {graph[b].real ? Code::kScaleAdd : Code::kMulAdd, out, a, b, c};
@@ -37,11 +37,11 @@ std::vector<Instruction> select_instructions(const Graph& graph, std::span<const
   std::vector<Instruction> list;
   for (int k = graph.size() - 1; k >= 0; --k) {
     if (!computed(k) || readers[k] == 0) continue;
-    const auto [a, b] = fuses(graph[k].a) || graph[k].b < 0 ? std::pair(graph[k].a, graph[k].b)
-                                                            : std::pair(graph[k].b, graph[k].a);
+    auto [a, b] = std::pair(graph[k].a, graph[k].b);
+    if (b >= 0 && fuses(b) && (!fuses(a) || readers[b] < readers[a])) std::swap(a, b);
     if (graph[k].op == Op::kAdd && fuses(a)) {
       list.push_back(mul_add(k, graph[a].a, graph[a].b, b));
-      readers[a] = 0;
+      --readers[a];
     } else if (graph[k].op == Op::kAdd) {
       list.push_back({Code::kScaleAdd, k, a, Graph::kOne, b});
     } else if (graph[k].op == Op::kMultiply) {

@@ -1,6 +1,6 @@
 #include "map/reference/jump.h"
 
-#include "kernel/stripe.h"
+#include "formula/stripe.h"
 #include "map/reference/tape.h"
 
 namespace fathom::maps {

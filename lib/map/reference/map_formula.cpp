@@ -40,7 +40,7 @@ Growth growth_of(const maps::MapStep& step, const std::optional<Coordinates>& ju
 /// Newton's methods and their kin draw far points in. Magnets have a critical point that stays fixed.
 bool is_made_to_converge(const maps::MapStep& step, const Growth& growth) {
   if (!step.forms.has_pole_in_z) return false;
-  if (growth.degree == 1 && growth.factor < 1 - 1e-9) return true;
+  if (growth.degree == 0 || (growth.degree == 1 && growth.factor < 1 - 1e-9)) return true;
   Monitor monitor;
   return std::ranges::any_of(maps::find_critical_points(step, any_c(128), {}, monitor),
                              [](const maps::CriticalPoint& point) { return point.motion < 1e-12; });

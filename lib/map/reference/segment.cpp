@@ -40,7 +40,7 @@ class SegmentBuilder {
     while (std::ssize(segment_.rows) < rows && std::ssize(segment_.operands) < kMostOperands && add_row()) {
       if (segment_.rows.size() % 64 != 0 && reference_.bits < 10'000) continue;
       throw_if_cancelled(monitor);
-      monitor.steps_taken("reference", segment_.end_row());
+      if (done >= kQuickRows) monitor.steps_taken("reference", segment_.end_row());
     }
     segment_.tree = build_tree(steps_, formula_.jacobian());
     segment_.rows.shrink_to_fit();

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "kernel/stripe.h"
+#include "formula/stripe.h"
 #include "number/complex.h"
 
 namespace fathom::maps {

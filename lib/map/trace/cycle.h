@@ -18,31 +18,20 @@ constexpr double kSteadyNoise = 1 + 0x1p-20;
 constexpr double kSettledPixels = 0x1p-4;
 constexpr double kSettledShare = 0x1p-10;
 
-/// The state of an orbit at one time.
-struct Sighting {
-  Sighting() = default;
-  explicit Sighting(const Point& point)
-      : offset(point.offset, point.exponent),
-        noise(abs(HdrComplex(point.noise, point.exponent))),
-        slope{{point.slope[0], point.exponent}, {point.slope[1], point.exponent}} {}
-
-  /// Offsets below `least` count as that, and a gap below `least_gap` as none.
-  bool has_closed_since(const Sighting& then, HdrFloat least, HdrFloat least_gap) const {
-    return !(noise > then.noise * kSteadyNoise) && noise < (max_norm(offset) + least) * kNoisePerOffset &&
-           max_norm(offset - then.offset) < noise * kClosedShare + least_gap;
+/// Offsets below `least` count as that, and a gap below `least_gap` as none; both in the units of `now`.
+inline bool has_cycled(Point then, const Point& now, bool long_ago, double least, double least_gap) {
+  if (then.exponent != now.exponent) then.rescale(now.exponent);
+  const double gap = max_norm(now.offset - then.offset);
+  const double size = max_norm(now.offset);
+  const double noise = max_norm(now.noise);
+  if (gap < noise * kClosedShare + least_gap && noise < (size + least) * kNoisePerOffset &&
+      std::hypot(now.noise.re, now.noise.im) <= std::hypot(then.noise.re, then.noise.im) * kSteadyNoise) {
+    return true;
   }
-
-  bool has_settled_since(const Sighting& then) const {
-    const HdrFloat gap = max_norm(offset - then.offset);
-    const HdrFloat steepness = std::max(max_norm(slope.x), max_norm(slope.y));
-    return gap < steepness * kSettledPixels && gap < max_norm(offset) * kSettledShare &&
-           std::max(max_norm(slope.x - then.slope.x), max_norm(slope.y - then.slope.y)) <
-               steepness * kSettledShare;
-  }
-
-  HdrComplex offset;
-  HdrFloat noise;
-  Linear slope;
-};
+  const double change =
+      std::max(max_norm(now.slope[0] - then.slope[0]), max_norm(now.slope[1] - then.slope[1]));
+  return long_ago && gap < now.steepness() * kSettledPixels && gap < size * kSettledShare &&
+         change < now.steepness() * kSettledShare;
+}
 
 }  // namespace fathom::maps

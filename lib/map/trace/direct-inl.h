@@ -63,7 +63,7 @@ bool step_directly(const maps::Pass& pass, const maps::Call& call, const maps::D
         if (rules.closes) {
           const Narrow saved = fields.complex(maps::kSaved);
           const Vec gap = max_norm(Narrow{z.re - saved.re, z.im - saved.im});
-          // Much less than has_settled_since allows of the offset, or chaotic orbits would keep stopping.
+          // Much less than has_cycled allows of the offset, or chaotic orbits would keep stopping.
           const Vec settled =
               hn::Min(slope * splat(maps::kSettledPixels), scale * splat(maps::kSettledShare / 64));
           closed = hn::AndNot(

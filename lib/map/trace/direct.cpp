@@ -7,7 +7,7 @@ namespace {
 
 // A pixel that returns is well within the first row of its course, and so takes that step at least.
 constexpr double kReturnShare = 0.9;
-constexpr std::int64_t kFirstSave = 16;
+constexpr std::int64_t kFirstSave = 32;
 constexpr std::int64_t kStepsPerLimitCheck = 32;
 
 }  // namespace
@@ -25,18 +25,17 @@ void Tracer::iterate_directly(int phase) {
   int saved_phase = -1;
   for (std::int64_t clock = 0;; ++clock, phase = formula_.next(phase)) {
     if (const Scratch::Lease& joining = waiting_directly_[phase]) {
-      for (std::size_t index = 0; index < joining->size(); ++index)
+      for (std::size_t index = 0; clock > 0 && index < joining->size(); ++index)
         field(*joining, index, kCount) -= static_cast<double>(clock);
       batch.absorb(*joining, kFields);
     }
     if (clock % kStepsPerLimitCheck == 0) drop_at_limit(batch, clock, kFields);
     if (batch.empty()) return;
     if (clock >= next_save && formula_.in_loop(phase)) {
-      saved_.resize(pixels_.size());
       for (std::size_t index = 0; index < batch.size(); ++index) {
         const Point point = layout_.read(batch, index, clock, false);
         put(batch, index, kSaved, point.offset);
-        saved_[point.site] = Sighting(point);
+        scratch_.saved[point.site] = point;
       }
       saved_phase = phase;
       next_save = 2 * clock;
@@ -78,7 +77,7 @@ bool Tracer::stop(Batch& batch, Batch& after, std::size_t index, int phase, std:
       if (!drop_if_lost(point)) go_directly(point, formula_.next(phase));
       break;
     case Stop::kLost:
-      next.count > task_.limit ? finish(point.site, {}) : lost_.push_back(pixels_[point.site]);
+      next.count > task_.accuracy.limit ? finish(point.site, {}) : lost_.push_back(pixels_[point.site]);
       break;
     case Stop::kEscaped:
       finish_escaped(next);
@@ -91,8 +90,7 @@ bool Tracer::stop(Batch& batch, Batch& after, std::size_t index, int phase, std:
                            std::sqrt(field(batch, index, kUnrest)), std::sqrt(field(after, index, kUnrest))));
       break;
     case Stop::kClosed:
-      if (const Sighting now(next); now.has_closed_since(saved_[point.site], kClosedGap, kClosedGap) ||
-                                    now.has_settled_since(saved_[point.site])) {
+      if (has_cycled(scratch_.saved[point.site], next, true, kClosedGap, kClosedGap)) {
         finish(point.site, {Samples::kInside});
         break;
       }
@@ -104,9 +102,9 @@ bool Tracer::stop(Batch& batch, Batch& after, std::size_t index, int phase, std:
 }
 
 void Tracer::drop_at_limit(Batch& batch, std::int64_t clock, int fields) {
-  if (highest_count_ + clock <= task_.limit) return;
+  if (highest_count_ + clock <= task_.accuracy.limit) return;
   for (std::size_t index = batch.size(); index-- > 0;) {
-    if (field(batch, index, kCount) <= static_cast<double>(task_.limit - clock)) continue;
+    if (field(batch, index, kCount) <= static_cast<double>(task_.accuracy.limit - clock)) continue;
     finish(static_cast<int>(field(batch, index, kSite)), {});
     remove(batch, index, fields);
   }

@@ -21,8 +21,10 @@ Complex distance_vector(Complex value, const std::array<Complex, 2>& slopes, dou
          (std::copysign(std::clamp(std::abs(length) / size, kNearest, kFarthest), length) / norm(direction));
 }
 
+/// `z` is within the range of floats.
 double turns(Complex z) {
-  const double angle = std::atan2(z.im, z.re) * (std::numbers::inv_pi / 2);
+  const double angle =
+      std::atan2(static_cast<float>(z.im), static_cast<float>(z.re)) * (std::numbers::inv_pi / 2);
   const double positive = angle < 0 ? angle + 1 : angle;
   // Just below 1 would round up to it as a float.
   return positive < 1 - 0x1p-24 ? positive : 0;
@@ -31,7 +33,7 @@ double turns(Complex z) {
 MapSample counted(const Point& point, double fraction, Complex distance) {
   fraction = std::clamp(fraction, 0.0, 1.0);
   const Complex direction = point.offset * exp2i(-exponent_of(max_norm(point.offset)));
-  return {point.count, fraction, turns(point.offset), distance,
+  return {point.count, fraction, turns(direction), distance,
           point.stripe + (with_stripe(point.stripe, direction) - point.stripe) * fraction};
 }
 
@@ -55,9 +57,9 @@ void set_state(Point& point, const HdrComplex& z, HdrComplex noise, Linear slope
 MapSample escaped_sample(const Point& point, int power, double log_radius) {
   const double log_z =
       std::log(norm(point.offset)) / 2 + static_cast<double>(point.exponent) * std::numbers::ln2;
-  const double excess = std::log2(log_z / log_radius);
-  return counted(point, 1 - (power == 2 ? excess : excess / std::log2(power)),
-                 distance_vector(point.offset, point.slope, log_z));
+  const float excess =
+      std::log2(static_cast<float>(log_z / log_radius)) / std::log2(static_cast<float>(power));
+  return counted(point, 1.0 - excess, distance_vector(point.offset, point.slope, log_z));
 }
 
 MapSample converged_sample(const Point& point, Complex motion, const std::array<Complex, 2>& slope_change,

@@ -50,7 +50,7 @@ template <class C>
 class Interpreter {
  public:
   /// With more pixels, the registers of a long program would not stay in the first cache.
-  static constexpr std::size_t kBlock = 64;
+  static constexpr std::size_t kBlock = 128;
 
   /// A register has a vector for each part of the block, and an operand has one for all.
   struct Slot {

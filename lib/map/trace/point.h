@@ -120,6 +120,7 @@ struct Layout {
 /// The last pixel takes its place.
 inline void remove(Batch& batch, std::size_t index, int fields) {
   batch.resize(batch.size() - 1);
+  if (index == batch.size()) return;
   for (int which = 0; which < fields; ++which) field(batch, index, which) = field(batch, batch.size(), which);
 }
 

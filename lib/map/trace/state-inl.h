@@ -6,7 +6,7 @@
 #define FATHOM_MAP_STATE_INL_H
 #endif
 
-#include "kernel/stripe.h"
+#include "formula/stripe.h"
 #include "map/reference/segment.h"
 #include "map/trace/interpreter-inl.h"
 

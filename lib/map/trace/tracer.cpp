@@ -22,7 +22,8 @@ Tracer::Tracer(const Task& task, Scratch& scratch, std::span<const Pixel> pixels
       shape_{to_complex(task.view.shape.x), to_complex(task.view.shape.y)},
       least_noise_(1, 53 - reference_.bits),
       log_radius_(std::log(reference_.escape_radius)),
-      waiting_directly_(formula_.phases()) {
+      waiting_directly_(formula_.phases()),
+      arrivals_(pixels.size()) {
   double farthest = 0;
   for (const Pixel& pixel : pixels) farthest = std::max(farthest, norm(pixel.u - task.origin));
   if (!formula_.is_julia()) largest_e_ = task.view.spacing * std::sqrt(farthest);
@@ -32,9 +33,12 @@ std::vector<Pixel> Tracer::run() {
   start();
   for (;;) {
     if (!waiting_.empty()) {
-      auto fullest = waiting_.extract(std::ranges::max_element(
-          waiting_, {}, [](const auto& entry) { return entry.second.batch->size(); }));
-      follow(fullest.key(), std::move(fullest.mapped()));
+      std::swap(waiting_.back(), *std::ranges::max_element(waiting_, {}, [](const auto& entry) {
+                  return entry.second.batch->size();
+                }));
+      auto [key, group] = std::move(waiting_.back());
+      waiting_.pop_back();
+      follow(key, std::move(group));
       continue;
     }
     const auto ready =
@@ -51,7 +55,15 @@ void Tracer::start() {
     first.slope = {to_complex({along_.x.mantissa, along_.x.exponent - first.exponent}),
                    to_complex({along_.y.mantissa, along_.y.exponent - first.exponent})};
   }
-  Group group{scratch_.lease(), formula_.is_julia()};
+  // As a rule z_0 is a critical point, whose course the pixels then join as one.
+  SegmentKey key{0, 0};
+  const Segment& opening = reference_.segment(0, 0, task_.monitor);
+  if (!task_.directly && !formula_.is_julia() && opening.rows.empty() &&
+      opening.head.exit.course != Exit::kDirect) {
+    key.first = opening.head.exit.course;
+    first.shift(opening.head.exit.gap);
+  }
+  Group group{scratch_.lease(), first.exponent != 0};
   if (!task_.directly) group.batch->resize(pixels_.size());
   for (std::size_t site = 0; site < pixels_.size(); ++site) {
     Point point = first;
@@ -59,25 +71,27 @@ void Tracer::start() {
     point.u = pixels_[site].u - task_.origin;
     if (formula_.is_julia()) point.noise = point.offset = point.u * task_.view.spacing.mantissa;
     if (task_.directly) {
-      take_exit(point, {reference_.first_z}, 0);
+      point.shift(reference_.first_z);
+      go_directly(point, 0);
     } else {
       layout_.write(*group.batch, site, point, 0);
     }
   }
-  if (!group.batch->empty()) follow({0, 0}, std::move(group));
+  if (!group.batch->empty()) follow(key, std::move(group));
 }
 
-void Tracer::take_exit(Point point, const Exit& exit, int phase) {
+void Tracer::take_exit(Point& point, const Exit& exit, int phase) {
   if (drop_if_lost(point)) return;
   point.shift(exit.gap);
   exit.course == Exit::kDirect ? go_directly(point, phase) : arrive(point, {exit.course, 0}, 0);
 }
 
 void Tracer::arrive(const Point& point, SegmentKey key, std::int64_t row) {
-  if (point.count >= task_.limit) return finish(point.site, {});
+  if (point.count >= task_.accuracy.limit) return finish(point.site, {});
   if (has_closed(point, key)) return finish(point.site, {Samples::kInside});
-  Group& group = waiting_[key];
-  if (!group.batch) group.batch = scratch_.lease();
+  const auto found = std::ranges::find(waiting_, key, &std::pair<SegmentKey, Group>::first);
+  Group& group =
+      (found != waiting_.end() ? *found : waiting_.emplace_back(key, Group{scratch_.lease()})).second;
   group.wide = group.wide || point.exponent != 0;
   group.batch->resize(group.batch->size() + 1);
   layout_.write(*group.batch, group.batch->size() - 1, point, row);
@@ -85,20 +99,19 @@ void Tracer::arrive(const Point& point, SegmentKey key, std::int64_t row) {
 }
 
 bool Tracer::has_closed(const Point& point, SegmentKey key) {
-  if (point.count <= 0) return false;
-  visits_.resize(pixels_.size());
-  Visits& visits = visits_[point.site];
-  const auto count = static_cast<std::uint64_t>(++visits.count);
-  if (key == visits.segment) {
-    const Sighting now(point);
-    if (now.has_closed_since(visits.sighting, {1, -reference_.bits / 2}, 0)) return true;
-    if (2 * count >= 3 * std::bit_floor(count - 1) && now.has_settled_since(visits.sighting)) return true;
+  // Most pixels escape before this, and so cost no memory.
+  constexpr std::uint64_t kFirstSaved = 4;
+  const std::uint64_t count = ++arrivals_[point.site];
+  auto& [saved_key, saved] = scratch_.arrivals[point.site];
+  if (count > kFirstSaved && key == saved_key &&
+      has_cycled(saved, point, 2 * count >= 3 * std::bit_floor(count - 1), least_offset(point), 0)) {
+    return true;
   }
-  if (count > 1 && std::has_single_bit(count)) visits = {visits.count, key, Sighting(point)};
+  if (count >= kFirstSaved && std::has_single_bit(count)) scratch_.arrivals[point.site] = {key, point};
   return false;
 }
 
-void Tracer::go_directly(Point point, int phase) {
+void Tracer::go_directly(Point& point, int phase) {
   // A point too small for doubles gets this many steps to grow, and is then taken to be falling into 0.
   constexpr int kTinySteps = 64;
   for (int steps = 0;; ++steps) {
@@ -138,8 +151,8 @@ void Tracer::step_alone(Point& point, const Program& program, Complex z) {
 }
 
 bool Tracer::drop_if_lost(const Point& point) {
-  if (!point.is_lost(exp2i(-reference_.bits / 2 - point.exponent))) return false;
-  point.count > task_.limit ? finish(point.site, {}) : lost_.push_back(pixels_[point.site]);
+  if (!point.is_lost(least_offset(point))) return false;
+  point.count > task_.accuracy.limit ? finish(point.site, {}) : lost_.push_back(pixels_[point.site]);
   return true;
 }
 
@@ -147,13 +160,13 @@ std::array<Complex, 2> Tracer::on_screen(const std::array<Complex, 2>& slope) co
   return layout_.jacobian ? slope : std::array{slope[0] * shape_[0], slope[0] * shape_[1]};
 }
 
-void Tracer::finish_escaped(Point point) {
+void Tracer::finish_escaped(Point& point) {
   point.slope = on_screen(point.slope);
   finish(point.site, escaped_sample(point, formula_.power_before(point.count), log_radius_));
 }
 
 void Tracer::finish(int site, const MapSample& sample) {
-  const bool undecided = sample.count == Samples::kUndecided || sample.count > task_.limit;
+  const bool undecided = sample.count == Samples::kUndecided || sample.count > task_.accuracy.limit;
   work_.undecided += undecided ? 1 : 0;
   store(undecided ? MapSample() : sample, out_, pixels_[site].index);
 }
@@ -165,7 +178,9 @@ void Tracer::set_operands(std::span<const HdrComplex> fixed, std::span<const Hdr
 }
 
 void Tracer::heed_monitor() {
-  if (++passes_ % 64 == 0) throw_if_cancelled(task_.monitor);
+  if (++passes_ % 64 != 0) return;
+  throw_if_cancelled(task_.monitor);
+  if (work_.steps + work_.jumps > task_.accuracy.budget) throw OverBudget();
 }
 
 }  // namespace fathom::maps

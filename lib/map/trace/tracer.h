@@ -3,7 +3,6 @@
 // itself, until it next passes one. Pixels wait for each course and each phase, so that they move in batches.
 #pragma once
 
-#include <map>
 #include <memory>
 #include <span>
 #include <vector>
@@ -14,6 +13,9 @@
 #include "map/trace/lanes.h"
 
 namespace fathom::maps {
+
+/// A course, and the number of one of its segments.
+using SegmentKey = std::pair<int, int>;
 
 /// A thread's memory, kept from tile to tile.
 struct Scratch {
@@ -34,14 +36,17 @@ struct Scratch {
 
   std::vector<std::unique_ptr<Batch>> spare;
   std::vector<CacheLine> registers;
+
+  // Earlier states by site, for finding cycles.
+  std::vector<std::pair<SegmentKey, Point>> arrivals{Batch::kCapacity};
+  std::vector<Point> saved{Batch::kCapacity};  ///< In direct iteration.
 };
 
 struct Task {
   const MapReference& reference;
   const View& view;
   Complex origin;  ///< The u of the reference.
-  std::int64_t limit = 0;
-  double epsilon = 0;  ///< 0 for no jumps.
+  Accuracy accuracy;
   bool stripes = false;
   bool directly = false;  ///< Pixels take no course at all.
   Monitor& monitor;
@@ -60,25 +65,19 @@ class Tracer {
     bool wide = false;
     Extent extent = {};
   };
-  using SegmentKey = std::pair<int, int>;
-
-  /// The arrivals of a pixel at segments.
-  struct Visits {
-    std::int64_t count = 0;
-    SegmentKey segment = {-1, -1};  ///< When the count was last a power of 2.
-    Sighting sighting;
-  };
 
   // Single pixels, in tracer.cpp.
   void start();
-  void take_exit(Point point, const Exit& exit, int phase);
+  void take_exit(Point& point, const Exit& exit, int phase);
   void arrive(const Point& point, SegmentKey key, std::int64_t row);
   bool has_closed(const Point& point, SegmentKey key);
-  void go_directly(Point point, int phase);
+  void go_directly(Point& point, int phase);
   void step_alone(Point& point, const Program& program, Complex z);
   bool drop_if_lost(const Point& point);
+  /// Errors far below this are the reference's own, and matter only if they grow.
+  double least_offset(const Point& point) const { return exp2i(-reference_.bits / 2 - point.exponent); }
   std::array<Complex, 2> on_screen(const std::array<Complex, 2>& slope) const;
-  void finish_escaped(Point point);
+  void finish_escaped(Point& point);
   void finish(int site, const MapSample& sample);
   void set_operands(std::span<const HdrComplex> fixed, std::span<const HdrComplex> varying);
   void heed_monitor();
@@ -114,10 +113,9 @@ class Tracer {
   HdrFloat least_noise_;
   double log_radius_;
 
-  std::map<SegmentKey, Group> waiting_;           // For segments.
-  std::vector<Scratch::Lease> waiting_directly_;  // By phase.
-  std::vector<Visits> visits_;                    // By site, once one is needed.
-  std::vector<Sighting> saved_;                   // Likewise, of direct iteration.
+  std::vector<std::pair<SegmentKey, Group>> waiting_;  // For segments.
+  std::vector<Scratch::Lease> waiting_directly_;       // By phase.
+  std::vector<std::uint64_t> arrivals_;                // How many each site has had.
   std::vector<Pixel> lost_;
   std::vector<HdrComplex> operands_;
   Batch::Marks marks_ = {};

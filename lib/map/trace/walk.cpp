@@ -1,7 +1,7 @@
 // A batch crossing the segments of a course.
 #include <fmt/core.h>
 
-#include "kernel/stripe.h"
+#include "formula/stripe.h"
 #include "map/trace/tracer.h"
 
 namespace fathom::maps {
@@ -20,7 +20,7 @@ void Tracer::shed(Group& group, double radius, std::int64_t row, const Visit& vi
   Batch& batch = *group.batch;
   if (group.extent.largest < radius || lanes_.mark_beyond(pass(group), radius, marks_) == 0) return;
   for_each_marked(marks_, batch.size(), [&](std::size_t index) {
-    const Point point = layout_.read(batch, index, row, group.wide);
+    Point point = layout_.read(batch, index, row, group.wide);
     remove(batch, index, layout_.fields());
     visit(point);
   });
@@ -31,7 +31,7 @@ void Tracer::follow(SegmentKey key, Group group) {
   for (; !group.batch->empty(); ++key.second) {
     const Segment& segment = reference_.segment(key.first, key.second, task_.monitor);
     const Segment::Head& head = segment.head;
-    cross(segment, task_.epsilon > 0 ? static_cast<int>(segment.tree.size()) - 1 : -1, 0,
+    cross(segment, task_.accuracy.epsilon > 0 ? static_cast<int>(segment.tree.size()) - 1 : -1, 0,
           static_cast<int>(segment.rows.size()), group);
     drop_at_limit(*group.batch, segment.end_row(), layout_.fields());
     if (head.ending == Ending::kGoesOn || group.batch->empty()) continue;
@@ -39,7 +39,7 @@ void Tracer::follow(SegmentKey key, Group group) {
       task_.monitor.warn(
           fmt::format("a map's orbit is cut short after {} steps, for want of memory", segment.end_row()));
     }
-    shed(group, kEveryone, segment.end_row(), [&](Point point) {
+    shed(group, kEveryone, segment.end_row(), [&](Point& point) {
       if (head.ending == Ending::kExits) return take_exit(point, head.exit, formula_.phase_at(point.count));
       if (head.ending == Ending::kCut) return finish(point.site, {});
       if (drop_if_lost(point)) return;
@@ -56,7 +56,7 @@ void Tracer::cross(const Segment& segment, int branch, int begin, int end, Group
     return;
   }
   const Branch& node = segment.tree[branch];
-  const double radius = level(node.jump.radius(task_.epsilon, largest_e_));
+  const double radius = level(node.jump.radius(task_.accuracy.epsilon, largest_e_));
   if (group.extent.largest < radius) return jump(node, group);
   if (node.middle < 0) return cross(segment, -1, begin, end, group);
 
@@ -90,19 +90,20 @@ void Tracer::step(const Segment& segment, int index, Group& group) {
   heed_monitor();
   const Row& row = segment.rows[index];
   const std::int64_t clock = segment.head.first_row + index;
-  shed(group, row.radius, clock, [&](const Point& point) { take_exit(point, row.exit, row.phase); });
+  shed(group, row.radius, clock, [&](Point& point) { take_exit(point, row.exit, row.phase); });
 
   const MapStep& map = formula_.step(row.phase);
   const FixedOperands& fixed = reference_.fixed[row.phase];
   const auto varying = std::span(segment.operands).subspan(row.first_operand);
   const std::size_t perturbed = map.perturbed.varying.size();
   if (!map.poles.empty()) {
-    shed(group, level(largest_e_) < row.pole_radius_c ? row.pole_radius : kEveryone, clock, [&](Point point) {
-      if (drop_if_lost(point)) return;
-      set_operands(fixed.leaving, varying.subspan(perturbed, map.leaving.varying.size()));
-      step_alone(point, map.leaving, row.z);
-      if (!drop_if_lost(point)) go_directly(point, formula_.next(row.phase));
-    });
+    shed(group, level(largest_e_) < row.pole_radius_c ? row.pole_radius : kEveryone, clock,
+         [&](Point& point) {
+           if (drop_if_lost(point)) return;
+           set_operands(fixed.leaving, varying.subspan(perturbed, map.leaving.varying.size()));
+           step_alone(point, map.leaving, row.z);
+           if (!drop_if_lost(point)) go_directly(point, formula_.next(row.phase));
+         });
   }
   if (group.batch->empty()) return;
 

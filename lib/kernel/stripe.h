@@ -1,3 +1,0 @@
-#pragma once
-
-#include "formula/stripe.h"
