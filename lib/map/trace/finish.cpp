@@ -73,7 +73,8 @@ MapSample converged_sample(const Point& point, Complex motion, const std::array<
                              distance_vector(motion, slope_change, std::log(unrest) * stride));
   // Seen from a point on no axis, roots of unity are evenly spread, and roots in a line differ too.
   const Complex limit = point.offset - Complex{0.0917, 0.0531};
-  const double mark = turns(limit) + 0.191 * std::log2(norm(limit) + 1e-12);
+  // The half turn puts a limit of 1 far from the 0 of orbits that escape.
+  const double mark = 0.5 + turns(limit) + 0.191 * std::log2(norm(limit) + 1e-12);
   sample.attractor = std::max(mark - std::floor(mark), 0x1p-24);
   return sample;
 }
