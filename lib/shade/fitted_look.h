@@ -34,6 +34,11 @@ struct FittedLook {
   /// For another view of the same size. It is much quicker than starting again.
   void refit(const ViewFit& view);
 
+  /// That of the filaments, which in dust would only add grain.
+  double ink_strength() const {
+    return look->filaments.strength * (look->filaments.fit ? 1 - 0.85 * density.dust : 1);
+  }
+
   const Look* look;
   int width;
   int height;

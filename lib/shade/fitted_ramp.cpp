@@ -27,11 +27,13 @@ bool is_tabulated(Transfer transfer) {
   return transfer == Transfer::kFit || transfer == Transfer::kHistogram;
 }
 
-// A view that spans few iterations is mostly open space, where many colours look garish.
-double share_of_repeats(const ColorFit& fit) {
+// A view that spans few iterations is mostly open space, where many colours look garish. In dust, a second
+// trip round the palette would mix with the first to grey.
+double share_of_repeats(const ViewFit& view) {
+  const ColorFit& fit = view.fit;
   const double octaves =
       std::log2(1 + std::max(fit.detail_counts[kLastQuantile - 2] - fit.counts.front(), 0.0));
-  return std::clamp(octaves / 10, 0.42, 1.0);
+  return std::clamp(octaves / 10, 0.42, 1 - 0.47 * view.density.dust);
 }
 
 }  // namespace
@@ -51,7 +53,7 @@ FittedRamp::FittedRamp(const Ramp& ramp, const Look& look, const ViewFit& view, 
       line(line_of(ramp.cycle.value_or(1 / ramp.repeats), 0, ramp.offset, wraps)) {
   if (source == RampSource::kCount) fit_count(ramp, look, view);
   if (source == RampSource::kDistance) fit_distance(ramp, view);
-  for (const Wave& wave : ramp.waves) add_sines(wave);
+  for (const Wave& wave : ramp.waves) add_sines(wave, view);
 }
 
 void FittedRamp::fit_count(const Ramp& ramp, const Look& look, const ViewFit& view) {
@@ -71,7 +73,7 @@ void FittedRamp::fit_count(const Ramp& ramp, const Look& look, const ViewFit& vi
     table = view.zoom->table(ramp, look.count_offset, fit, trips, wraps);
   } else if (is_tabulated(transfer) && trips != 0) {
     const bool eased = transfer == Transfer::kFit && !ramp.cycle;
-    table = fitted_table(transfer, fit, trips * (eased ? share_of_repeats(fit) : 1));
+    table = fitted_table(transfer, fit, trips * (eased ? share_of_repeats(view) : 1));
   } else if (!ramp.cycle && trips != 0) {
     span_view(ramp, fit);
   }
@@ -105,13 +107,15 @@ void FittedRamp::fit_distance(const Ramp& ramp, const ViewFit& view) {
   }
 }
 
-void FittedRamp::add_sines(const Wave& wave) {
+void FittedRamp::add_sines(const Wave& wave, const ViewFit& view) {
   // The smooth count rises by 1 / ln 2 over the distance estimate.
   const bool fades = wave.antialias && source == RampSource::kCount && transfer == Transfer::kLinear;
+  const double span = view.fit.counts[kLastQuantile / 2] - view.fit.counts.front();
   double period = wave.period;
   for (int k = 0; k < wave.scales; ++k, period *= wave.ratio) {
     const double pixels = fades ? std::min(period * std::numbers::ln2, 1e18) : 0;
-    sines.push_back({line_of(period, 0, wave.phase, true), static_cast<float>(wave.amplitude),
+    const double lost = fades ? view.density.dust * span / (span + period) : 0;
+    sines.push_back({line_of(period, 0, wave.phase, true), static_cast<float>(wave.amplitude * (1 - lost)),
                      static_cast<float>(wave.steps), static_cast<float>(pixels)});
   }
 }

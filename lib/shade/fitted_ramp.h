@@ -55,7 +55,7 @@ struct FittedRamp {
   void fit_count(const Ramp& ramp, const Look& look, const ViewFit& view);
   void fit_distance(const Ramp& ramp, const ViewFit& view);
   void span_view(const Ramp& ramp, const ColorFit& fit);
-  void add_sines(const Wave& wave);
+  void add_sines(const Wave& wave, const ViewFit& view);
 };
 
 /// Whether the ramp colours by counts in a way that depends on the view.

@@ -71,7 +71,7 @@ inline void light(const FittedLook& fitted, const Run& run, const Plane& matt, P
   find_normals(fitted, run, matt, normal, polish);
   // In a dense view, the lights make up for some of what the filaments cover.
   const Floats exposure =
-      1 + 0.75 * (look.filaments.fit ? look.filaments.strength : 0) * fitted.density.share_near;
+      1 + 0.75 * (look.filaments.fit ? fitted.ink_strength() : 0) * fitted.density.share_near;
   const Floats ambient = look.ambient;
   const Floats metallic = look.metallic;
   for (const std::size_t k : run.vectors()) {
@@ -93,7 +93,7 @@ inline void light(const FittedLook& fitted, const Run& run, const Plane& matt, P
 inline void draw_filaments(const FittedLook& fitted, const Run& run, Planes& color) {
   const Filaments& filaments = fitted.look->filaments;
   const Rgb ink = splat(fitted.ink);
-  const Floats strength = filaments.strength;
+  const Floats strength = fitted.ink_strength();
   const Floats inverse_width = 1 / filaments.width;
   const Floats log2_width = log2(filaments.width);
   const Floats spread = filaments.fit ? mix(0.45, 0.85, fitted.density.share_near) : 0;

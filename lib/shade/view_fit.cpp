@@ -15,6 +15,10 @@ Density::Density(const ColorFit& fit) {
   nearest = std::min(quantile(0.05), -8.0F);
   near = std::min(quantile(0.25), -1.0F);
   far = quantile(0.85);
+  const auto rise = [](double x, double from, double to) {
+    return std::clamp((x - from) / (to - from), 0.0, 1.0);
+  };
+  dust = static_cast<float>(rise(far, -6, -9.5) * rise(fit.counts[kLastQuantile / 2], 5e6, 5e7));
 }
 
 }  // namespace fathom

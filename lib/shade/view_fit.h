@@ -19,6 +19,9 @@ struct Density {
   float nearest;         ///< These three are log2 of distances in pixels, with the extremes left out.
   float near;
   float far;
+  /// Rises to 1 where counts are huge and nearly every sample is far nearer to the set than a pixel.
+  /// Distances are then noise, and so are all but the broadest changes of the count.
+  float dust;
 };
 
 /// All that a look is fitted to.

@@ -356,6 +356,21 @@ TEST(Fit, OpenSpaceHardlyCountsAsDetail) {
   EXPECT_EQ(fit.detail_counts[16], 900);
 }
 
+TEST(Fit, DustOfHugeCountsGetsFewerColoursAndLessInk) {
+  const auto view = [](double lowest, float distance) {
+    std::vector<Point> points(641);
+    for (int k = 0; k <= 640; ++k) points[k] = {.count = lowest * std::exp2(k / 64.0), .de_x = distance};
+    return points;
+  };
+  const auto top = [&](double lowest, float distance) {
+    return reds(R"({"repeats": 0.5})", view(lowest, distance))[600];
+  };
+  EXPECT_LT(top(1e9, 1e-9F), 0.6 * top(1e9, 1));
+  EXPECT_NEAR(top(1e3, 1e-9F), top(1e3, 1), 1e-6);
+  const std::string inked = R"({"palette": "white", "filaments": {"strength": 1}})";
+  EXPECT_GT(reds(inked, view(1e9, 1e-9F))[0], reds(inked, view(1e3, 1e-9F))[0] + 0.3);
+}
+
 TEST(Fit, SurvivesTextAndBlendsBetweenItsEnds) {
   const ColorFit near = fit_colors(samples_of({{.count = 1.1}, {.count = -1}, {.count = 7.3}}), 360);
   const ColorFit far = fit_colors(samples_of({{.count = 1e14}}), 360);
