@@ -14,6 +14,18 @@ namespace {
 
 using Point = std::complex<double>;
 
+// Linear red, green and blue in one word. Each has 8 spare bits above it, so that one multiplication weights
+// all three, and weights that add up to kWholeWeight cannot overflow.
+using Pixel = std::uint64_t;
+constexpr int kWhite = (1 << 13) - 1;
+constexpr int kWholeWeight = 1 << 8;
+constexpr int kField = 13 + 8;
+
+Pixel normalized(Pixel sum) {
+  constexpr Pixel kOnes = 1 | Pixel{1} << kField | Pixel{1} << 2 * kField;
+  return (sum + kOnes * (kWholeWeight / 2)) / kWholeWeight & kWhite * kOnes;
+}
+
 // Each pass takes the mean of this many views, over as many times less of the motion as the pass before.
 constexpr int kTaps = 4;
 constexpr int kMostPasses = 5;
@@ -21,7 +33,7 @@ constexpr double kSmoothPixels = 1.5;  // Views that are no further apart than t
 
 // Adds, with a tap's weight, the colours at `start`, `start` + `step`, and so on, in pixels from the middle
 // of the first. Beyond the edges, their colours go on.
-void add_tap(const Texel* pixels, int width, int height, Point start, Point step, std::vector<Texel>& sums) {
+void add_tap(const Pixel* pixels, int width, int height, Point start, Point step, std::vector<Pixel>& sums) {
   constexpr int kBits = 24;
   constexpr int kWeight = kWholeWeight / kTaps;
   const auto fixed = [](double value) {
@@ -34,10 +46,10 @@ void add_tap(const Texel* pixels, int width, int height, Point start, Point step
   for (int k = 0; k < width; ++k, at_x += step_x, at_y += step_y) {
     const std::int64_t x = std::clamp<std::int64_t>(at_x, 0, std::int64_t{width - 1} << kBits);
     const std::int64_t y = std::clamp<std::int64_t>(at_y, 0, std::int64_t{height - 1} << kBits);
-    const Texel right = (x * kWeight >> kBits) % kWeight;
-    const Texel lower = (y * kWeight >> kBits) % kWeight;
-    const Texel both = (right * lower + kWeight / 2) / kWeight;
-    const Texel* corner = pixels + (y >> kBits) * width + (x >> kBits);
+    const Pixel right = (x * kWeight >> kBits) % kWeight;
+    const Pixel lower = (y * kWeight >> kBits) % kWeight;
+    const Pixel both = (right * lower + kWeight / 2) / kWeight;
+    const Pixel* corner = pixels + (y >> kBits) * width + (x >> kBits);
     sums[k] += corner[0] * (kWeight + both - right - lower) + corner[1] * (right - both) +
                corner[width] * (lower - both) + corner[width + 1] * both;
   }
@@ -54,7 +66,13 @@ MotionBlur::MotionBlur(int width, int height, Monitor& monitor)
 
 void MotionBlur::set_rows(int top, int rows, const Colors& colors) {
   const std::size_t width = width_;
-  pack_texels({&colors, 1}, 0, {&pixels_[top * width], rows * width});
+  for (std::size_t k = 0; k < rows * width; ++k) {
+    const auto level = [&](int channel) {
+      const int halves = std::clamp(static_cast<int>(colors[channel][k] * (2 * kWhite)), 0, 2 * kWhite);
+      return static_cast<Pixel>((halves + 1) / 2) << channel * kField;
+    };
+    pixels_[top * width + k] = level(0) | level(1) | level(2);
+  }
 }
 
 void MotionBlur::smear(const Pose& opens, const Pose& closes) {
@@ -74,7 +92,7 @@ void MotionBlur::smear(const Pose& opens, const Pose& closes) {
        ++pass, span /= kTaps) {
     tbb::parallel_for(0, height_, [&](int y) {
       throw_if_cancelled(monitor_);
-      std::vector<Texel> sums(width_);
+      std::vector<Pixel> sums(width_);
       for (int tap = 0; tap < kTaps; ++tap) {
         const double time = span * ((tap + 0.5) / kTaps - 0.5);
         const Point step = std::exp(spiral * time);
@@ -91,8 +109,8 @@ void MotionBlur::fill(int top, int rows, Colors& colors) const {
   const std::size_t width = width_;
   for (int channel = 0; channel < 3; ++channel) {
     for (std::size_t k = 0; k < rows * width; ++k) {
-      const auto level = static_cast<int>(pixels_[top * width + k] >> channel * kTexelField) & kTexelMax;
-      colors[channel][k] = static_cast<float>(level) / kTexelMax;
+      const auto level = static_cast<int>(pixels_[top * width + k] >> channel * kField) & kWhite;
+      colors[channel][k] = static_cast<float>(level) / kWhite;
     }
   }
 }

@@ -1,10 +1,11 @@
 #pragma once
 
+#include <cstdint>
 #include <vector>
 
 #include "fathom/monitor.h"
+#include "shade/colors.h"
 #include "zoom/motion/pose.h"
-#include "zoom/strips/texels.h"
 
 namespace fathom {
 
@@ -24,8 +25,8 @@ class MotionBlur {
   int width_;
   int height_;
   Monitor& monitor_;
-  std::vector<Texel> pixels_;
-  std::vector<Texel> spare_;
+  std::vector<std::uint64_t> pixels_;
+  std::vector<std::uint64_t> spare_;
 };
 
 }  // namespace fathom

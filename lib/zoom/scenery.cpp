@@ -13,9 +13,12 @@
 namespace fathom {
 namespace {
 
-// A view of open space spans a sliver of one iteration. Its share of the palette would be squeezed into
-// that sliver, and cross all the wider views as a thin line.
-bool is_open_space(const ColorFit& view) { return view.counts.back() - view.counts.front() < 1; }
+// A view with no boundary in it spans few iterations, or a sliver of one. Its share of the palette would be
+// squeezed into those, and cross all the wider views as a thin line.
+bool is_open_space(const ColorFit& view, int height) {
+  constexpr double kClearance = 1.0 / 16;  // In image heights.
+  return view.log2_distances.front() > std::log2(kClearance * height);
+}
 
 }  // namespace
 
@@ -70,7 +73,8 @@ Grading::Key Scenery::survey(Depth depth) {
 const ZoomFit* Scenery::zoom_fit() {
   if (fits_counts_ && !zoom_fit_) {
     std::vector<ColorFit> views = grading_.all_fits(monitor_);
-    views.erase(std::remove_if(views.begin() + 1, views.end(), is_open_space), views.end());
+    const auto is_open = [&](const ColorFit& view) { return is_open_space(view, job_.location.height); };
+    views.erase(std::remove_if(views.begin() + 1, views.end(), is_open), views.end());
     zoom_fit_.emplace(std::move(views), grading_.fit(0));
   }
   return zoom_fit_ ? &*zoom_fit_ : nullptr;

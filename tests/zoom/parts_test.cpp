@@ -156,7 +156,7 @@ class GreyMap {
                   {.width = kColumns,
                    .height = kRows,
                    .fixed_colors = fixed_colors,
-                   .fit = [](Depth) { return ColorFit(); }},
+                   .deepest = 1, .fit = [](Depth) { return ColorFit(); }},
                   monitor_) {}
 
   void seek(const Pose& pose) {
@@ -326,7 +326,7 @@ TEST(Timeline, SetsCyclesAndFadesLooks) {
   ASSERT_EQ(fading.fades.size(), 1);
   EXPECT_EQ(fading.fades[0].amount, 0.5);
   EXPECT_EQ(fading.relief, 3);
-  EXPECT_EQ(fading.fades[0].look.offset, fading.offset);
+  EXPECT_EQ(fading.fades[0].look->offset, fading.offset);
   EXPECT_EQ(timeline.look(14).relief, 2);
   EXPECT_EQ(timeline.look(25), timeline.look(29));
 }

@@ -15,6 +15,8 @@ constexpr double kMostKeys = 5000;
 constexpr double kFirstRest = 0.5;
 constexpr double kLastRest = 2;
 constexpr double kRestShare = 0.12;  // Of a short film, for both rests.
+constexpr int kSlowFirst = 4;  // These many views at each end get the slowest pace.
+constexpr int kSlowLast = 3;
 constexpr double kPaceRange = 4;     // The fastest pace over the slowest.
 
 // The share of a view that is close to the boundary, less what is so dense that it shows no shape.
@@ -45,7 +47,8 @@ std::vector<double> schedule(const std::vector<ColorFit>& views, int height) {
   const double most = std::sqrt(kPaceRange);
   std::vector<double> times = {0};
   for (int k = 0; k < last; ++k) {
-    times.push_back(times.back() + std::clamp((interest[k] + interest[k + 1]) / 2 / mean, 1 / most, most));
+    const bool at_an_end = k < kSlowFirst || k >= last - kSlowLast;
+    times.push_back(times.back() + (at_an_end ? most : std::clamp((interest[k] + interest[k + 1]) / 2 / mean, 1 / most, most)));
   }
   for (double& time : times) time /= times.back();
   return times;

@@ -45,8 +45,7 @@ StripLevel::StripLevel(const LevelPlan& plan, const StripLayout& source)
   }
   for (Row& row : rows_) row.layers.resize(plan.samples);
   const std::size_t slabs = (width + kSlab - 1) / kSlab;
-  texels_ =
-      std::make_unique_for_overwrite<Texel[]>(slabs * height * kSlabStride);  // NOLINT(*-avoid-c-arrays)
+  texels_ = allocate_texels(slabs * height * kSlabStride);
 }
 
 std::vector<int> StripLevel::pick(int top, int first, int end, const Samples& band) {
@@ -83,15 +82,15 @@ void StripLevel::paint(int y, int left, int right, const Shader& shader) {
   thread_local std::vector<Texel> packed;
   const std::size_t size = right - left;
   for (int layer = 0; layer < plan_.samples; ++layer) {
-    if (std::ssize(colors[layer][0]) < width) resize(colors[layer], width);
+    if (std::ssize(colors[layer][0]) < width + kPackPadding) resize(colors[layer], width + kPackPadding);
     shader.shade(rows_[y].layers[layer], left, size, colors[layer]);
   }
-  if (packed.size() < size + kSlab) packed.resize(size + kSlab);
-  pack_texels(std::span(colors).first(plan_.samples), left, std::span(packed).first(size));
+  if (packed.size() < size + kPackPadding) packed.resize(size + kPackPadding);
+  pack_texels(std::span(colors).first(plan_.samples), left, size, packed.data());
 
   const std::size_t slab_size = static_cast<std::size_t>(height) * kSlabStride;
   const auto slab_of = [&](int x) {
-    return &texels_[x / kSlab * slab_size + static_cast<std::size_t>(y) * kSlabStride];
+    return texels_.get() + x / kSlab * slab_size + static_cast<std::size_t>(y) * kSlabStride;
   };
   const auto after = [&](int x) -> Texel& { return slab_of(x)[x % kSlab + 1]; };
   for (int x = left; x < right; x += kSlab) {

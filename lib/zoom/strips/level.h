@@ -1,12 +1,11 @@
 #pragma once
 
 #include <atomic>
-#include <memory>
 #include <vector>
 
 #include "shade/shader.h"
 #include "zoom/strips/source.h"
-#include "zoom/strips/texels.h"
+#include "zoom/strips/texel_memory.h"
 
 namespace fathom {
 
@@ -34,7 +33,7 @@ class StripLevel {
 
   /// For the caller, to tell what the whole row was last painted with.
   int& version(int y) { return rows_[y].version; }
-  const Texel* texels(int y) const { return &texels_[static_cast<std::size_t>(y) * kSlabStride]; }
+  const Texel* texels(int y) const { return texels_.get() + static_cast<std::size_t>(y) * kSlabStride; }
 
  private:
   struct Row {
@@ -49,7 +48,7 @@ class StripLevel {
   StripLayout source_;
   std::vector<std::vector<int>> columns_;  // Of the source, for each layer; empty if they are the same.
   std::vector<Row> rows_;
-  std::unique_ptr<Texel[]> texels_;  // NOLINT(*-avoid-c-arrays): a vector would clear them first.
+  TexelMemory texels_;
 };
 
 }  // namespace fathom

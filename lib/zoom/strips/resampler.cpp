@@ -136,11 +136,15 @@ void Resampler::read(Tier& tier, int strip) {
     shaders.emplace_back(options_.fixed_colors ? plans_[level].size.height : 0);
     for (int y = 0; y < std::ssize(shaders.back()); ++y) shaders.back()[y] = &shader_for(level, strip, y);
   }
+  // The last strips of a zoom never grow out of the middle of the frame.
+  std::size_t finest = 0;
+  const Depth to_go = options_.deepest - pose_.depth + 1e-6L;
+  while (finest + 1 < levels.size() && span_of(tier.first + finest).inner + to_go < strip) ++finest;
   source_.read(strip, tier.source, [&](int top, int rows, const Samples& band) {
     constexpr int kRowsInCache = 2;
     // Samples are shaded while the cache still has them.
     for (int done = 0; done < rows; done += kRowsInCache) {
-      for (std::size_t k = 0; k < levels.size(); ++k) {
+      for (std::size_t k = finest; k < levels.size(); ++k) {
         for (const int y : levels[k].pick(top, done, std::min(done + kRowsInCache, rows), band)) {
           if (!options_.fixed_colors) continue;
           levels[k].paint(y, 0, plans_[tier.first + k].size.width, *shaders[k][y]);

@@ -16,6 +16,7 @@ struct ResamplerOptions {
   double fineness = 1;
   /// The look and the turn never change, so that a strip's raw samples can go once it is coloured.
   bool fixed_colors = true;
+  Depth deepest = 0;  ///< No view is deeper.
   std::function<ColorFit(Depth)> fit = {};
   const ZoomFit* zoom_fit = nullptr;
 };

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 #include <array>
+#include <atomic>
+#include <cstring>
 #include <numbers>
 
 #include "simd/targets.h"
@@ -22,7 +24,10 @@ using namespace shading;  // NOLINT(google-build-using-namespace): its vectors o
 constexpr int kRun = 64;  // Pixels along a row that are filtered together.
 
 template <typename Value>
-struct HWY_ALIGN_MAX Lanes : std::array<Value, kRun> {};
+struct HWY_ALIGN_MAX Lanes : std::array<Value, kRun> {
+  HWY_INLINE Floats load(int k) const { return hn::Load(kFloats, this->data() + k); }
+  HWY_INLINE void set(int k, Floats value) { hn::Store(value.v, kFloats, this->data() + k); }
+};
 
 // In turns. The shader's own is too coarse for 10,000 columns.
 HWY_INLINE Floats fine_turns(Floats y, Floats x) {
@@ -41,12 +46,13 @@ struct Places {
     Floats least = 1e9;
     Floats most = -1e9;
     for (int k = 0; k < kRun; k += kLanes) {
-      const Floats x = Floats(hn::Iota(kFloats, static_cast<float>(left + k))) + (0.5 - map.center.real());
+      const Floats column = hn::Iota(kFloats, static_cast<float>(left + k));
+      const Floats x = at_most(at_least(column, 0), map.width - 1) + (0.5 - map.center.real());
       const Floats level =
           -0.5 * log2(at_least(mul_add(x, x, y * y), kInnerRadius * kInnerRadius) * inverse_square);
       const Floats angle = fine_turns(y, x) + map.turn;
-      hn::Store(level.v, kFloats, &levels[k]);
-      hn::Store(angle.v, kFloats, &turns[k]);
+      levels.set(k, level);
+      turns.set(k, angle);
       least = at_most(least, level);
       most = at_least(most, level);
     }
@@ -61,127 +67,115 @@ struct Places {
   int last;
 };
 
-// The bilinear filter of one level, for a run.
-struct Taps {
-  Taps(const MapView& map, int index, const Places& places) {
-    const LevelView& level = map.levels[index];
-    const Floats coarsest = static_cast<double>(map.levels.size() - 1);
-    const Floats last_row = static_cast<double>(level.rows.size()) - 1.001;
-    const auto whole = [](Floats value) { return hn::ConvertTo(kInts, value.v); };
-    const auto rounded = [](Floats value) { return Floats(hn::Round(value.v)); };
-    for (int k = 0; k < kRun; k += kLanes) {
-      const Floats place = hn::Load(kFloats, &places.levels[k]);
-      const Floats turns = Floats(hn::Load(kFloats, &places.turns[k])) - 0.5 / level.width;
-      const Floats x = at_most((turns - floor(turns)) * level.width, level.width * (1 - 1e-7));
-      // Only pixels with no share in this level are clamped.
-      const Floats y =
-          at_most(at_least(mul_add(place - index, level.height, level.own_row - 0.5), 0), last_row);
-      const auto slab =
-          hn::Mul(hn::ShiftRight<kSlabBits>(whole(x)), hn::Set(kInts, level.height * kSlabStride));
-      hn::Store(hn::Add(slab, hn::And(whole(x), hn::Set(kInts, kSlab - 1))), kInts, &columns[k]);
-      hn::Store(whole(y), kInts, &rows[k]);
+constexpr std::array<std::int32_t, 3> kMasks = {0x7ff, 0x7ff, 0x3ff};
+constexpr int kFieldBits = 11;
+using Ints = hn::Vec<decltype(kInts)>;
 
-      const Floats blend = rounded(at_most(at_least(place, 0), coarsest) * kWholeWeight);
-      const Floats share = at_least(kWholeWeight - abs(blend - index * kWholeWeight), 0);
-      const Floats lower = rounded(share * (y - floor(y)));
-      const Floats upper_right = rounded((share - lower) * (x - floor(x)));
-      const Floats lower_right = rounded(lower * (x - floor(x)));
-      hn::Store(whole(share - lower - upper_right), kInts, &weights[0][k]);
-      hn::Store(whole(upper_right), kInts, &weights[1][k]);
-      hn::Store(whole(lower - lower_right), kInts, &weights[2][k]);
-      hn::Store(whole(lower_right), kInts, &weights[3][k]);
-    }
-  }
+HWY_INLINE Ints whole(Floats value) { return hn::ConvertTo(kInts, value.v); }
 
+// Each channel is still to be divided by the square of its mask.
+HWY_INLINE Rgb decode(Ints texel) {
+  const auto field = [](Ints bits, int channel) { return Floats(hn::ConvertTo(kFloats, hn::And(bits, hn::Set(kInts, kMasks[channel])))); };
+  const Rgb root = {field(texel, 0), field(hn::ShiftRight<kFieldBits>(texel), 1), field(hn::ShiftRight<2 * kFieldBits>(texel), 2)};
+  return root * root;
+}
+
+using Line = std::array<Lanes<float>, 3>;
+
+// Adds one level's share of a run, through a bilinear filter.
+void add_level(const MapView& map, int index, const Places& places, Line& sums) {
+  const LevelView& level = map.levels[index];
+  const Floats last_row = static_cast<double>(level.rows.size()) - 1.001;
   Lanes<std::int32_t> columns;
   Lanes<std::int32_t> rows;
-  std::array<Lanes<std::int32_t>, 4> weights;
-};
-
-// This loop stays scalar: gathers would take longer.
-void add_level(const LevelView& level, const Taps& taps, int size, Texel* sums) {
-  const Texel* const* rows = level.rows.data();
-  for (int k = 0; k < size; ++k) {
-    const Texel* upper = rows[taps.rows[k]] + taps.columns[k];
-    const Texel* lower = rows[taps.rows[k] + 1] + taps.columns[k];
-    sums[k] += upper[0] * taps.weights[0][k] + upper[1] * taps.weights[1][k] + lower[0] * taps.weights[2][k] +
-               lower[1] * taps.weights[3][k];
+  Lanes<float> right;
+  Lanes<float> down;
+  for (int k = 0; k < kRun; k += kLanes) {
+    const Floats turns = places.turns.load(k) - 0.5 / level.width;
+    const Floats x = at_most((turns - floor(turns)) * level.width, level.width * (1 - 1e-7));
+    // Only pixels with no share in this level are clamped.
+    const Floats y = at_most(at_least(mul_add(places.levels.load(k) - index, level.height, level.own_row - 0.5), 0), last_row);
+    const Ints slab = whole((floor(x) + 0.5) * (1.0 / kSlab));
+    hn::Store(hn::Add(whole(x), hn::Mul(slab, hn::Set(kInts, level.height * kSlabStride - kSlab))), kInts, &columns[k]);
+    hn::Store(whole(y), kInts, &rows[k]);
+    right.set(k, x - floor(x));
+    down.set(k, y - floor(y));
   }
-}
 
-HWY_INLINE std::int32_t field(Texel sum, int channel) {
-  return static_cast<std::int32_t>(sum >> channel * kTexelField) & ((1 << kTexelField) - 1);
-}
+  // Gathers would take longer, and so would the imitation of them that the fence keeps the compiler from.
+  HWY_ALIGN std::array<std::array<std::int32_t, 2 * kRun>, 2> pairs;
+  const Texel* const* starts = level.rows.data();
+  for (int k = 0; k < kRun; ++k) {
+    std::memcpy(&pairs[0][2 * k], starts[rows[k]] + columns[k], 2 * sizeof(Texel));
+    std::memcpy(&pairs[1][2 * k], starts[rows[k] + 1] + columns[k], 2 * sizeof(Texel));
+    std::atomic_signal_fence(std::memory_order_seq_cst);
+  }
 
-// Bilinear filters blur more than a pixel's own square does. This much of the Laplacian, in 256ths, takes
-// that back; benchmarks/films.sh measures the result.
-constexpr std::int32_t kSharpening = 12;
-
-// `sums` has a margin of one pixel all round.
-void sharpen(const Texel* sums, std::size_t width, std::size_t rows, int channel, float* out) {
-  constexpr std::int32_t kWhite = kTexelMax * kWholeWeight * kWholeWeight;
-  const std::size_t stride = width + 2;
-  std::vector<std::int32_t> lines(3 * stride);
-  for (std::size_t y = 0; y < rows + 2; ++y) {
-    std::int32_t* below = &lines[y % 3 * stride];
-    for (std::size_t x = 0; x < stride; ++x) below[x] = field(sums[y * stride + x], channel);
-    if (y < 2) continue;
-    const std::int32_t* above = &lines[(y + 1) % 3 * stride];
-    const std::int32_t* here = &lines[(y + 2) % 3 * stride];
-    for (std::size_t x = 0; x < width; ++x) {
-      const std::int32_t bend = 4 * here[x + 1] - here[x] - here[x + 2] - above[x + 1] - below[x + 1];
-      // In linear light a bright neighbour could pull a dark pixel to black, and give it a halo.
-      const std::int32_t sharp =
-          std::max(here[x + 1] * kWholeWeight + bend * kSharpening, here[x + 1] * (kWholeWeight * 3 / 4));
-      out[(y - 2) * width + x] = static_cast<float>(std::min(sharp, kWhite)) * (1.0F / kWhite);
+  const Floats coarsest = static_cast<double>(map.levels.size() - 1);
+  for (int k = 0; k < kRun; k += kLanes) {
+    const Floats share = at_least(1 - abs(at_most(at_least(places.levels.load(k), 0), coarsest) - index), 0);
+    Rgb sum = {sums[0].load(k), sums[1].load(k), sums[2].load(k)};
+    for (int side = 0; side < 2; ++side) {
+      Ints first;
+      Ints second;
+      hn::LoadInterleaved2(kInts, &pairs[side][2 * k], first, second);
+      const Floats weight = share * (side == 0 ? 1 - down.load(k) : down.load(k));
+      sum = mul_add(decode(first), weight * (1 - right.load(k)), mul_add(decode(second), weight * right.load(k), sum));
     }
+    sums[0].set(k, sum.r);
+    sums[1].set(k, sum.g);
+    sums[2].set(k, sum.b);
   }
+}
+
+// Sets `size` colours to those of `here`, from its second.
+void sharpen(const Line& above, const Line& here, const Line& below, int channel, int size, float* out) {
+  // Bilinear filters blur more than a pixel's own square does. This much of the Laplacian takes that back, as
+  // measured by `scripts/bench film_quality`.
+  constexpr double kAmount = 0.08;
+  // In linear light a bright neighbour could pull a dark pixel to black, and give itself a halo.
+  constexpr double kLeastLeft = 0.7;
+  Lanes<float> sharp;
+  for (int k = 0; k < kRun; k += kLanes) {
+    const auto at = [&](const Line& line, int x) { return Floats(hn::LoadU(kFloats, line[channel].data() + k + x)); };
+    const Floats around = at(here, 0) + at(here, 2) + at(above, 1) + at(below, 1);
+    const Floats value = at_least(mul_add(around, -kAmount, at(here, 1) * (1 + 4 * kAmount)), at(here, 1) * kLeastLeft);
+    sharp.set(k, at_most(value * (1.0 / (kMasks[channel] * kMasks[channel])), 1));
+  }
+  std::memcpy(out, sharp.data(), size * sizeof(float));
 }
 
 }  // namespace resampling
 
+// A whole row of the frame cuts across thousands of rows of the map; a column of runs stays in the cache. Each
+// column has a margin of one pixel all round, for sharpening.
 void resample(const MapView& map, int top, int rows, Colors& colors) {
-  using resampling::kRun;
-  const std::size_t stride = map.width + 2;
-  std::vector<Texel> sums(stride * (rows + 2));
-  // A whole row of the frame cuts across thousands of rows of the map; a column of runs stays in the cache.
-  for (int left = 0; left < map.width; left += kRun) {
+  constexpr int kInner = resampling::kRun - 2;
+  std::array<resampling::Line, 4> lines = {};  // The last is only there to be read past the end of the third.
+  for (int left = 0; left < map.width; left += kInner) {
     for (int y = 0; y < rows + 2; ++y) {
-      const resampling::Places places(map, left, std::clamp(top + y - 1, 0, map.height - 1));
-      for (int level = places.first; level <= places.last; ++level) {
-        resampling::add_level(map.levels[level], {map, level, places}, std::min(kRun, map.width - left),
-                              &sums[y * stride + left + 1]);
+      const resampling::Places places(map, left - 1, std::clamp(top + y - 1, 0, map.height - 1));
+      resampling::Line& line = lines[y % 3] = {};
+      for (int level = places.first; level <= places.last; ++level) resampling::add_level(map, level, places, line);
+      for (int channel = 0; channel < 3 && y >= 2; ++channel) {
+        resampling::sharpen(lines[(y + 1) % 3], lines[(y + 2) % 3], line, channel, std::min(kInner, map.width - left),
+                            &colors[channel][static_cast<std::size_t>(y - 2) * map.width + left]);
       }
     }
-  }
-  for (std::size_t start = 0; start < sums.size(); start += stride) {
-    sums[start] = sums[start + 1];
-    sums[start + stride - 1] = sums[start + stride - 2];
-  }
-  for (int channel = 0; channel < 3; ++channel) {
-    resampling::sharpen(sums.data(), map.width, rows, channel, colors[channel].data());
   }
 }
 
-void pack(std::span<const Colors> layers, std::size_t first, std::span<Texel> out) {
-  constexpr std::size_t kRun = 256;
-  const float scale = 2.0F * kTexelMax / static_cast<float>(layers.size());
-  for (std::size_t done = 0; done < out.size(); done += kRun) {
-    const std::size_t size = std::min(kRun, out.size() - done);
-    std::array<std::array<float, kRun>, 3> sums;
-    for (int channel = 0; channel < 3; ++channel) {
-      std::copy_n(&layers[0][channel][first + done], size, sums[channel].begin());
-      for (const Colors& layer : layers.subspan(1)) {
-        const float* values = &layer[channel][first + done];
-        for (std::size_t k = 0; k < size; ++k) sums[channel][k] += values[k];
-      }
-    }
-    const auto level = [&](int channel, std::size_t k) {
-      const int halves = std::min(std::max(static_cast<int>(sums[channel][k] * scale), 0), 2 * kTexelMax);
-      return static_cast<Texel>((halves + 1) >> 1) << channel * kTexelField;
+void pack(std::span<const Colors> layers, std::size_t first, std::size_t size, Texel* out) {
+  using namespace resampling;  // NOLINT(google-build-using-namespace)
+  const Floats weight = 1.0 / static_cast<double>(layers.size());
+  for (std::size_t k = 0; k < size; k += kLanes) {
+    const auto root = [&](int channel) {
+      Floats sum = 0;
+      for (const Colors& layer : layers) sum = sum + hn::LoadU(kFloats, &layer[channel][first + k]);
+      return whole(mul_add(sqrt(saturate(sum * weight)), kMasks[channel], 0.5));
     };
-    Texel* texels = &out[done];
-    for (std::size_t k = 0; k < size; ++k) texels[k] = level(0, k) | level(1, k) | level(2, k);
+    const Ints texels = hn::Or(root(0), hn::Or(hn::ShiftLeft<kFieldBits>(root(1)), hn::ShiftLeft<2 * kFieldBits>(root(2))));
+    hn::StoreU(texels, kInts, reinterpret_cast<std::int32_t*>(out + k));
   }
 }
 
@@ -198,8 +192,8 @@ void resample_rows(const MapView& map, int top, int rows, Colors& colors) {
   HWY_DYNAMIC_DISPATCH(resample)(map, top, rows, colors);
 }
 
-void pack_texels(std::span<const Colors> layers, std::size_t first, std::span<Texel> out) {
-  HWY_DYNAMIC_DISPATCH(pack)(layers, first, out);
+void pack_texels(std::span<const Colors> layers, std::size_t first, std::size_t size, Texel* out) {
+  HWY_DYNAMIC_DISPATCH(pack)(layers, first, size, out);
 }
 
 }  // namespace fathom

@@ -10,30 +10,20 @@
 
 namespace fathom {
 
-/// Linear red, green and blue in one word. Each has 8 spare bits above it, so that one multiplication
-/// weights all three, and weights that add up to kWholeWeight cannot overflow.
-using Texel = std::uint64_t;
-constexpr int kTexelBits = 13;
-constexpr int kWeightBits = 8;
-constexpr int kWholeWeight = 1 << kWeightBits;
-constexpr int kTexelField = kTexelBits + kWeightBits;
-constexpr int kTexelMax = (1 << kTexelBits) - 1;
-
-/// The texel nearest to a sum of them whose weights add up to kWholeWeight.
-constexpr Texel normalized(Texel sum) {
-  constexpr Texel kOnes = 1 | Texel{1} << kTexelField | Texel{1} << 2 * kTexelField;
-  return (sum + kOnes * (kWholeWeight / 2)) >> kWeightBits & kTexelMax * kOnes;
-}
+/// The square roots of linear red, green and blue, in 11, 11 and 10 bits. Resampling waits on memory, so it
+/// pays to decode them.
+using Texel = std::uint32_t;
 
 /// A frame's rows cross a strip in all directions. So it is stored in narrow slabs, in which a page of
-/// memory holds a patch, and not a sliver of one row. Each row of a slab ends with the next slab's first
-/// texel.
-constexpr int kSlabBits = 4;
-constexpr int kSlab = 1 << kSlabBits;
+/// memory holds a patch, and not a sliver of one row. A slab's row ends with the next slab's first texel, and
+/// fills one line of the cache.
+constexpr int kSlab = 15;
 constexpr int kSlabStride = kSlab + 1;
 
-/// The means of the colours of one or more `layers`, from index `first`.
-void pack_texels(std::span<const Colors> layers, std::size_t first, std::span<Texel> out);
+/// The means of `size` colours of one or more `layers`, from index `first`. All arrays need kPackPadding
+/// more places.
+void pack_texels(std::span<const Colors> layers, std::size_t first, std::size_t size, Texel* out);
+constexpr int kPackPadding = 16;
 
 /// One size of all the strips in view.
 struct LevelView {
