@@ -64,10 +64,8 @@ void read_scenery(const Arguments& arguments, ZoomJob& job, Monitor& monitor) {
   job.uniform_samples = arguments.has("--uniform-samples");
   job.cache = arguments.text("--cache");
   if (const auto pattern = arguments.text("--from-strips")) {
-    refuse(
-        arguments,
-        {"--strips", "--iterations", "--no-bla", "--epsilon", "--uniform-samples", "--cache", "--orbit-only"},
-        "does not apply to --from-strips, which iterates nothing");
+    refuse(arguments, {"--strips", "--iterations", "--no-bla", "--epsilon", "--uniform-samples", "--cache"},
+           "does not apply to --from-strips, which iterates nothing");
     job.stored = std::make_shared<const StoredStrips>(*pattern, monitor);
     job.inputs.insert(job.inputs.end(), job.stored->paths().begin(), job.stored->paths().end());
   }

@@ -53,7 +53,8 @@ Camera::Fill Camera::resample(int frame) {
                                         .height = end.height,
                                         .fineness = std::min(std::sqrt(end.samples), kFinest),
                                         .fixed_colors = path_.has_fixed_colors(),
-                                         .deepest = path_.deepest(), .fit = std::bind_front(&Grading::fit, &scenery_.grading()),
+                                        .deepest = path_.deepest(),
+                                        .fit = std::bind_front(&Grading::fit, &scenery_.grading()),
                                         .zoom_fit = scenery_.zoom_fit()},
                        monitor_);
   }

@@ -40,7 +40,17 @@ Motion timed(Motion motion, const Location& end, const Length& length, FrameRate
   return motion;
 }
 
+const FramePattern* movie_source(const ZoomJob& job) {
+  if (!job.movie || job.patterns.empty()) return nullptr;
+  for (const FramePattern& pattern : job.patterns) {
+    if (lower_case(pattern.name(0)).ends_with(".png")) return &pattern;
+  }
+  throw InputError(fmt::format("{}: a movie can only be made from frames that are PNG files", *job.movie));
+}
+
 void check_job(const ZoomJob& job) {
+  movie_source(job);
+  if (job.movie) Encoding(*job.movie, job.location.width, job.location.height, job.movie_options);
   constexpr int kMaxVideoSide = 16384;
   if ((job.movie || job.method != ZoomMethod::kFull || job.shutter > 0) &&
       std::max(job.location.width, job.location.height) > kMaxVideoSide) {

@@ -72,6 +72,9 @@ void add_output(ZoomJob& job, const std::string& path);
 /// `motion`, with its frames counted and timed.
 Motion timed(Motion motion, const Location& end, const Length& length, FrameRate rate);
 
+/// The pattern from whose files the movie is made, if the job has both.
+const FramePattern* movie_source(const ZoomJob& job);
+
 /// Throws an InputError if the job asks for what cannot be done.
 void check_job(const ZoomJob& job);
 

@@ -6,7 +6,6 @@
 #include <algorithm>
 #include <array>
 
-#include "text/words.h"
 #include "zoom/camera.h"
 #include "zoom/film.h"
 #include "zoom/movie/movie.h"
@@ -16,15 +15,6 @@
 
 namespace fathom {
 namespace {
-
-// The pattern from whose files the movie is made, if the job has both.
-const FramePattern* movie_source(const ZoomJob& job) {
-  if (!job.movie || job.patterns.empty()) return nullptr;
-  for (const FramePattern& pattern : job.patterns) {
-    if (lower_case(pattern.name(0)).ends_with(".png")) return &pattern;
-  }
-  throw InputError(fmt::format("{}: a movie can only be made from frames that are PNG files", *job.movie));
-}
 
 // Before its timeline is chosen, a film is a plain zoom over the same depths.
 ZoomPath rough_path(const ZoomJob& job, const std::optional<Pose>& opening, Monitor& monitor) {
@@ -52,7 +42,7 @@ class Run {
 
   void prepare() {
     FrameFiles(job_, path_, count()).prepare(monitor_);
-    scenery_.reference();
+    if (!job_.stored) scenery_.reference();
   }
 
   void write_frames() {

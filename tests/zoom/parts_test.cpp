@@ -156,7 +156,8 @@ class GreyMap {
                   {.width = kColumns,
                    .height = kRows,
                    .fixed_colors = fixed_colors,
-                   .deepest = 1, .fit = [](Depth) { return ColorFit(); }},
+                   .deepest = 1,
+                   .fit = [](Depth) { return ColorFit(); }},
                   monitor_) {}
 
   void seek(const Pose& pose) {

@@ -15,9 +15,9 @@ constexpr double kMostKeys = 5000;
 constexpr double kFirstRest = 0.5;
 constexpr double kLastRest = 2;
 constexpr double kRestShare = 0.12;  // Of a short film, for both rests.
-constexpr int kSlowFirst = 4;  // These many views at each end get the slowest pace.
+constexpr int kSlowFirst = 4;        // These many views at each end get the slowest pace.
 constexpr int kSlowLast = 3;
-constexpr double kPaceRange = 4;     // The fastest pace over the slowest.
+constexpr double kPaceRange = 4;  // The fastest pace over the slowest.
 
 // The share of a view that is close to the boundary, less what is so dense that it shows no shape.
 double shapeliness(const ColorFit& view, int height) {
@@ -48,7 +48,9 @@ std::vector<double> schedule(const std::vector<ColorFit>& views, int height) {
   std::vector<double> times = {0};
   for (int k = 0; k < last; ++k) {
     const bool at_an_end = k < kSlowFirst || k >= last - kSlowLast;
-    times.push_back(times.back() + (at_an_end ? most : std::clamp((interest[k] + interest[k + 1]) / 2 / mean, 1 / most, most)));
+    times.push_back(
+        times.back() +
+        (at_an_end ? most : std::clamp((interest[k] + interest[k + 1]) / 2 / mean, 1 / most, most)));
   }
   for (double& time : times) time /= times.back();
   return times;

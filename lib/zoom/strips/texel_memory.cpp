@@ -14,7 +14,8 @@ TexelMemory allocate_texels(std::size_t count) {
   const std::size_t bytes = count * sizeof(Texel);
   const bool huge = bytes >= kHugePage;
   void* memory = nullptr;
-  if (posix_memalign(&memory, huge ? kHugePage : kSlabStride * sizeof(Texel), bytes) != 0) throw std::bad_alloc();
+  if (posix_memalign(&memory, huge ? kHugePage : kSlabStride * sizeof(Texel), bytes) != 0)
+    throw std::bad_alloc();
   if (huge) madvise(memory, bytes, MADV_HUGEPAGE);
   return TexelMemory(static_cast<Texel*>(memory));
 }

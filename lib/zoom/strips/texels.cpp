@@ -75,8 +75,11 @@ HWY_INLINE Ints whole(Floats value) { return hn::ConvertTo(kInts, value.v); }
 
 // Each channel is still to be divided by the square of its mask.
 HWY_INLINE Rgb decode(Ints texel) {
-  const auto field = [](Ints bits, int channel) { return Floats(hn::ConvertTo(kFloats, hn::And(bits, hn::Set(kInts, kMasks[channel])))); };
-  const Rgb root = {field(texel, 0), field(hn::ShiftRight<kFieldBits>(texel), 1), field(hn::ShiftRight<2 * kFieldBits>(texel), 2)};
+  const auto field = [](Ints bits, int channel) {
+    return Floats(hn::ConvertTo(kFloats, hn::And(bits, hn::Set(kInts, kMasks[channel]))));
+  };
+  const Rgb root = {field(texel, 0), field(hn::ShiftRight<kFieldBits>(texel), 1),
+                    field(hn::ShiftRight<2 * kFieldBits>(texel), 2)};
   return root * root;
 }
 
@@ -94,9 +97,11 @@ void add_level(const MapView& map, int index, const Places& places, Line& sums) 
     const Floats turns = places.turns.load(k) - 0.5 / level.width;
     const Floats x = at_most((turns - floor(turns)) * level.width, level.width * (1 - 1e-7));
     // Only pixels with no share in this level are clamped.
-    const Floats y = at_most(at_least(mul_add(places.levels.load(k) - index, level.height, level.own_row - 0.5), 0), last_row);
+    const Floats y = at_most(
+        at_least(mul_add(places.levels.load(k) - index, level.height, level.own_row - 0.5), 0), last_row);
     const Ints slab = whole((floor(x) + 0.5) * (1.0 / kSlab));
-    hn::Store(hn::Add(whole(x), hn::Mul(slab, hn::Set(kInts, level.height * kSlabStride - kSlab))), kInts, &columns[k]);
+    hn::Store(hn::Add(whole(x), hn::Mul(slab, hn::Set(kInts, level.height * kSlabStride - kSlab))), kInts,
+              &columns[k]);
     hn::Store(whole(y), kInts, &rows[k]);
     right.set(k, x - floor(x));
     down.set(k, y - floor(y));
@@ -120,7 +125,8 @@ void add_level(const MapView& map, int index, const Places& places, Line& sums) 
       Ints second;
       hn::LoadInterleaved2(kInts, &pairs[side][2 * k], first, second);
       const Floats weight = share * (side == 0 ? 1 - down.load(k) : down.load(k));
-      sum = mul_add(decode(first), weight * (1 - right.load(k)), mul_add(decode(second), weight * right.load(k), sum));
+      sum = mul_add(decode(first), weight * (1 - right.load(k)),
+                    mul_add(decode(second), weight * right.load(k), sum));
     }
     sums[0].set(k, sum.r);
     sums[1].set(k, sum.g);
@@ -137,9 +143,12 @@ void sharpen(const Line& above, const Line& here, const Line& below, int channel
   constexpr double kLeastLeft = 0.7;
   Lanes<float> sharp;
   for (int k = 0; k < kRun; k += kLanes) {
-    const auto at = [&](const Line& line, int x) { return Floats(hn::LoadU(kFloats, line[channel].data() + k + x)); };
+    const auto at = [&](const Line& line, int x) {
+      return Floats(hn::LoadU(kFloats, line[channel].data() + k + x));
+    };
     const Floats around = at(here, 0) + at(here, 2) + at(above, 1) + at(below, 1);
-    const Floats value = at_least(mul_add(around, -kAmount, at(here, 1) * (1 + 4 * kAmount)), at(here, 1) * kLeastLeft);
+    const Floats value =
+        at_least(mul_add(around, -kAmount, at(here, 1) * (1 + 4 * kAmount)), at(here, 1) * kLeastLeft);
     sharp.set(k, at_most(value * (1.0 / (kMasks[channel] * kMasks[channel])), 1));
   }
   std::memcpy(out, sharp.data(), size * sizeof(float));
@@ -147,8 +156,8 @@ void sharpen(const Line& above, const Line& here, const Line& below, int channel
 
 }  // namespace resampling
 
-// A whole row of the frame cuts across thousands of rows of the map; a column of runs stays in the cache. Each
-// column has a margin of one pixel all round, for sharpening.
+// A whole row of the frame cuts across thousands of rows of the map; a column of runs stays in the cache.
+// Each column has a margin of one pixel all round, for sharpening.
 void resample(const MapView& map, int top, int rows, Colors& colors) {
   constexpr int kInner = resampling::kRun - 2;
   std::array<resampling::Line, 4> lines = {};  // The last is only there to be read past the end of the third.
@@ -156,9 +165,11 @@ void resample(const MapView& map, int top, int rows, Colors& colors) {
     for (int y = 0; y < rows + 2; ++y) {
       const resampling::Places places(map, left - 1, std::clamp(top + y - 1, 0, map.height - 1));
       resampling::Line& line = lines[y % 3] = {};
-      for (int level = places.first; level <= places.last; ++level) resampling::add_level(map, level, places, line);
+      for (int level = places.first; level <= places.last; ++level)
+        resampling::add_level(map, level, places, line);
       for (int channel = 0; channel < 3 && y >= 2; ++channel) {
-        resampling::sharpen(lines[(y + 1) % 3], lines[(y + 2) % 3], line, channel, std::min(kInner, map.width - left),
+        resampling::sharpen(lines[(y + 1) % 3], lines[(y + 2) % 3], line, channel,
+                            std::min(kInner, map.width - left),
                             &colors[channel][static_cast<std::size_t>(y - 2) * map.width + left]);
       }
     }
@@ -174,7 +185,8 @@ void pack(std::span<const Colors> layers, std::size_t first, std::size_t size, T
       for (const Colors& layer : layers) sum = sum + hn::LoadU(kFloats, &layer[channel][first + k]);
       return whole(mul_add(sqrt(saturate(sum * weight)), kMasks[channel], 0.5));
     };
-    const Ints texels = hn::Or(root(0), hn::Or(hn::ShiftLeft<kFieldBits>(root(1)), hn::ShiftLeft<2 * kFieldBits>(root(2))));
+    const Ints texels =
+        hn::Or(root(0), hn::Or(hn::ShiftLeft<kFieldBits>(root(1)), hn::ShiftLeft<2 * kFieldBits>(root(2))));
     hn::StoreU(texels, kInts, reinterpret_cast<std::int32_t*>(out + k));
   }
 }

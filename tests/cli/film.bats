@@ -1,0 +1,138 @@
+#!/usr/bin/env bats
+load common
+
+view=("$EXAMPLES/kf_e50.json" --zoom 1e3 --size 64x36)
+
+zoom() { fathom zoom "${view[@]}" "$@"; }
+
+# probe FILE STREAM FIELDS
+probe() { ffprobe -v error -select_streams "$2" -show_entries "stream=$3" -of csv=p=0 "./$1"; }
+
+# psnr_of A B: of two movies or pictures, in whole decibels.
+psnr_of() { ffmpeg -nostdin -i "$1" -i "$2" -lavfi psnr -f null - 2>&1 | sed -n 's/.*average:\([0-9]*\|inf\).*/\1/p' | sed s/inf/99/; }
+
+@test "a film from strips is the one that --fast makes, in any look" {
+  zoom --strips -o 's/%d.exr'
+  fathom zoom --from-strips 's/%d.exr' --frames 20 --look gold --stats stats.json -o stored.y4m
+  jq -e '.samples_per_pixel == 0' stats.json
+  zoom --fast --frames 20 --look gold -o fast.y4m
+  zoom --fast --frames 20 -o other.y4m
+  (($(psnr_of stored.y4m fast.y4m) >= 40 && $(psnr_of stored.y4m other.y4m) < 25))
+}
+
+@test "the strips of release 0.1.0 play" {
+  local old=$BATS_TEST_DIRNAME/../release/0.1.0/strips
+  fathom zoom --from-strips "$old/%d.exr" --frames 3 -o 'old/%d.png'
+  fathom convert old/2.png -o last.json
+  jq -e '(.zoom | tonumber) == 2 and .image.width == 8 and .image.height == 4' last.json
+  fathom zoom last.json --strips --strip-size 36x4 -o 's/%d.exr'
+  fathom zoom --from-strips 's/%d.exr' --frames 3 -o 'new/%d.png'
+  (($(psnr_of 'old/%d.png' 'new/%d.png') >= 25))
+  cp -r "$old" short
+  rm short/5.exr
+  fails 2 "short/5.exr: this strip is missing" zoom --from-strips 'short/%d.exr' -o a.y4m
+}
+
+@test "a missing or foreign strip is named before anything is written" {
+  zoom --zoom 4 --strips -o 's/%d.exr'
+  zoom --zoom 4 --center=0,1 --strips -o 'other/%d.exr'
+  fathom render --size 8x8 -o flat.exr
+  refused() {
+    fails 2 "$1" zoom --from-strips 't/%d.exr' "${@:2}" -o 'f/%d.png'
+    [[ ! -e f ]]
+    cp s/* t
+  }
+  cp -r s t
+  for number in 0 4 9; do rm t/$number.exr && refused "t/$number.exr: this strip is missing"; done
+  cp other/3.exr t && refused "t/3.exr: this strip is not of the same zoom"
+  cp s/2.exr t/3.exr && refused "t/3.exr: it holds strip 2"
+  cp flat.exr t/3.exr && refused "t/3.exr: this is a flat picture"
+  truncate -s -9 t/3.exr && refused t/3.exr
+  refused "another centre" --center=0,1
+  refused "another formula" --formula tricorn
+  refused "do not reach the corners" --from-zoom 0.1
+  refused "leave a hole" --zoom 1e4
+  refused "iterates nothing" --iterations 5
+  fails 2 "would replace the input" zoom --from-strips 't/%d.exr' --replace -o 't/%d.exr'
+}
+
+@test "a timeline gives the same frames in shards, and does not resume with another" {
+  echo '{"keys": [{"time": 0, "turn": 40, "shift": [0.2, 0.1]}, {"time": 0.4, "look": "gold", "fade": 0.3, "turn": 0},
+    {"time": 1, "zoom": 30, "shift": [0, 0], "set": {"relief": 2}, "hold": 0.6}]}' >t.json
+  for method in --iterations=auto --fast; do
+    options=(--timeline t.json --fps 10 --samples 4 --shutter 180 "$method")
+    zoom "${options[@]}" -o 'alone/%d.png'
+    for shard in 1 0; do zoom "${options[@]}" --shard $shard/2 --threads 1 -o 'shared/%d.png'; done
+    diff -r alone shared
+    [[ -e alone/15.png && ! -e alone/16.png ]]
+    fails 2 "other settings" zoom --frames 16 --samples 4 --shutter 180 "$method" -o 'alone/%d.png'
+    mv alone "made$method"
+    rm -r shared
+  done
+  (($(psnr_of 'made--fast/%d.png' 'made--iterations=auto/%d.png') >= 25))
+}
+
+@test "the timeline that --film chose fits the schema, and makes the same film" {
+  zoom --rotate 100 --film --fast --seconds 6 --fps 3 --save-timeline t.json -o chosen.y4m
+  zoom --rotate 100 --timeline t.json --fast --fps 3 -o - | cmp - chosen.y4m
+  jsonschema --instance t.json --instance "$EXAMPLES/films/minute.json" "$EXAMPLES/../schema/timeline.schema.json"
+  fails 2 "would replace the input" zoom --timeline t.json --stats t.json -o a.y4m
+}
+
+@test "each codec has its depth and its tags" {
+  while read -r codec depth movie format; do
+    zoom --size 64x64 --frames 2 --codec "$codec" --depth "$depth" -o "$movie"
+    [[ $(probe "$movie" v codec_name,pix_fmt) == "$codec,$format" ]]
+    [[ $(probe "$movie" v color_range,color_space,color_transfer,color_primaries) == tv,bt709,iec61966-2-1,bt709 ]]
+  done <<'END'
+h264 10 a.mkv yuv420p10le
+hevc 10 a.mp4 yuv420p10le
+av1 8 a.webm yuv420p
+prores 10 a.mov yuv422p10le
+END
+  zoom --frames 3 --depth 10 -o direct.y4m
+  zoom --frames 3 --depth 10 -o 'f/%d.png' -o - | cmp - direct.y4m
+  fails 2 "cannot hold prores" zoom --codec prores -o b.mp4
+}
+
+@test "a codec or a sound that ffmpeg lacks is reported before any frame" {
+  echo words >a.wav
+  fails 2 "cannot add a.wav" zoom "${view[@]}" --audio a.wav -o 'f/%d.png' -o a.mp4
+  mkdir bin
+  printf '#!/bin/sh\necho "Unknown encoder" >&2; exit 1\n' >bin/ffmpeg
+  chmod +x bin/ffmpeg
+  PATH=$PWD/bin:$PATH fails 1 "cannot encode hevc" zoom "${view[@]}" --codec hevc -o 'f/%d.png' -o a.mp4
+  [[ ! -e f && ! -e a.mp4 ]]
+}
+
+@test "sound is cut or padded to the film, and names and captions stay text" {
+  local name="-concat:it's [a],b;%d.wav"
+  ffmpeg -v error -f lavfi -i sine=d=1 tone.wav
+  mv tone.wav "./$name"
+  for seconds in 0.5 2; do
+    zoom --seconds $seconds --fps 4 --audio="$name" -o a.mp4
+    probe a.mp4 a duration | jq -e "(. - $seconds | fabs) < 0.05"
+  done
+  caption() { zoom --size 320x180 --from-zoom 1e3 --frames 1 --caption "$1" -o "$2"; }
+  caption '' none.y4m
+  # As a command, this would hide itself.
+  caption "{\\alpha&HFF&}\\N':%{n},[x];" odd.y4m
+  (($(psnr_of none.y4m odd.y4m) < 50))
+  caption '{zoom}' depth.y4m
+  caption 1000 - | cmp - depth.y4m
+  run ! cmp none.y4m depth.y4m
+}
+
+@test "slurm-zoom fits the cluster's arrays, and queues nothing for a job that would fail" {
+  mkdir bin
+  printf '#!/bin/sh\necho "$*" >>queued; wc -l <queued\n' >bin/sbatch
+  printf '#!/bin/sh\necho "MaxArraySize            = 4"\n' >bin/scontrol
+  chmod +x bin/*
+  slurm() { PATH=$PWD/bin:$PATH "$EXAMPLES/../scripts/slurm-zoom" 10 "$1" -- "${view[@]}" --cache orbits -o "$2"; }
+  run -2 slurm a.mp4 'f/%d.exr'
+  [[ $output == *"PNG files"* && ! -e queued ]]
+  slurm a.mp4 'f/%d.png'
+  [[ $(grep -o -- '--array=[^ ]*' queued | xargs) == "--array=0-3 --array=0-3 --array=0-1" ]]
+  grep -q 'afterok:2:3:4 ' queued
+  [[ $(slurm none 'f/%d.exr') == 9 && ! -e f ]]
+}
