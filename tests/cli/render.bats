@@ -74,6 +74,23 @@ shards() {
   fails 2 "no raw data" color gold.png -o again.png
 }
 
+@test "each root of Newton's method has its colour, also from a raw file or shards" {
+  local newton=(--formula newton --size 64x130 --quiet)
+  fathom render "${newton[@]}" -o a.png -o a.exr
+  run -0 fathom color a.exr -o again.png
+  [[ $output != *lacks* ]]
+  cmp a.png again.png
+  for k in 0 1; do fathom render "${newton[@]}" --shard $k/2 -o part-$k.exr; done
+  fathom merge part-?.exr -o - | cmp - a.png
+  # Unlit, the picture is its own mirror image, but for the two roots that swap places.
+  for hue in 0 1; do
+    echo "{\"look\": {\"lights\": [], \"attractor_hue\": $hue}}" | fathom color a.exr - -o $hue.png
+    magick $hue.png -flip mirrored-$hue.png
+  done
+  alike 0.png mirrored-0.png
+  run -1 alike 1.png mirrored-1.png
+}
+
 @test "color traces the channels that our own view lacks, and otherwise warns" {
   render --look silk -o silk.png
   render --no-bla --samples 4 --channels n -o raw.exr
