@@ -9,9 +9,10 @@ namespace fathom::tuning {
 
 // Accuracy. An error in z moves a pixel by that error over its derivative.
 
-/// A derivative must be this many times any one error. A thousand errors in a row then move the pixel by an
+/// A derivative must be this many times any one error. So many errors in a row then move the pixel by an
 /// eighth of what is allowed.
 constexpr double kMargin = 0x1p23;
+constexpr double kErrorsInARow = 0x1p10;
 /// Where an orbit stays contracted for more steps than this, the margin grows with them.
 constexpr double kCoveredDwell = 256;
 /// Jumps start out right to this many bits, and probe pixels may ask for more...
@@ -20,8 +21,8 @@ constexpr double kJumpBits = 20;
 constexpr double kCreaseJumpBits = 28;
 /// A jump is as right as a double here.
 constexpr double kExactJumpBits = 50;
-/// The tolerance assumes that an offset is at most this many pixels' worth of its derivative.
-constexpr double kUsualSpread = 0x1p11;
+/// Where an offset may stay at many more pixels' worth of its derivative than this, its jumps are shortened.
+constexpr double kUsualSpread = 0x1p7;
 /// The share of a pixel by which a series may be wrong.
 constexpr double kSeriesDisplacement = 2e-5;
 /// With a derivative of this many times |z|, a double's errors have grown to a hundredth of z.
@@ -34,9 +35,15 @@ constexpr double kNegligibleRevival = 3e-5;
 /// A pixel rebases when |z| < this times the power times |d|. That is a little early, so that pixels which
 /// no jump would take gather at the start of the orbit, where they fill vectors.
 constexpr double kRebaseRatio = 1.5;
+/// Where ladders or direct iteration would serve it better, it rebases at this share of Z, which is too much
+/// for jumps: at a leap, or at a run of steps beyond that index.
+constexpr double kEarlyRebase = 0x1p-10;
+constexpr std::int64_t kEarlyRebaseFrom = 256;
 /// A pixel keeps its own c while z^p is within this factor of what c can change it by. Another c would
 /// move a chaotic pixel by nothing, but would change how long such pixels last.
-constexpr double kOwnParameter = 0x1p10;
+constexpr double kOwnParameter = 0x1p7;
+/// If pixels were far only from a larger derivative than this, too little of their work would be left.
+constexpr double kLatestFar = 0x1p-12;
 /// A shorter jump costs more than its steps...
 constexpr std::int64_t kShortestJump = 5;
 /// ...and one shorter than this, more than direct iteration of them.
@@ -48,21 +55,27 @@ constexpr int kDirectRun = 8;
 /// Where there are ladders it offers them the pixels after so many runs. Primes meet every phase of a cycle.
 constexpr int kDirectRunByLadders = 11;
 constexpr int kDirectRunsByLadders = 13;
+/// Near pixels that may become far are looked at after so many.
+constexpr std::int64_t kNearDirectRuns = 16;
 /// With fewer pixels, a series of their own costs more than it saves.
 constexpr std::size_t kPixelsPerSeries = 64;
 /// A move of a series costs as much as a few hundred pixels' do, and those may have a ladder.
-constexpr std::int64_t kMostSeriesMoves = 1 << 14;
+constexpr std::int64_t kMostSeriesMoves = 1 << 10;
 /// Evaluating a series costs about as much as this many steps.
 constexpr std::int64_t kSeriesCost = 3;
 /// A pass over a batch costs as much as this many pixels in it.
 constexpr std::int64_t kPassCost = 64;
 /// Near pixels are first searched for a cycle after this many steps, and then after so many times as many.
-constexpr std::int64_t kFirstHorizon = 1 << 14;
+constexpr std::int64_t kFirstHorizon = 1 << 12;
+/// In a deep view that is at least this many of its last closest return.
+constexpr std::int64_t kPeriodsToHorizon = 4;
 constexpr std::int64_t kHorizonGrowth = 8;
 /// A move in the search for a cycle costs as much as this many in the kernel...
-constexpr std::int64_t kScalarMoveCost = 512;
-/// ...and a pixel that it settles is worth this many, even if that saves no time.
-constexpr std::int64_t kMovesPerProof = 256;
+constexpr std::int64_t kScalarMoveCost = 1024;
+/// ...and each search may take this many more than the tile has cost.
+constexpr std::int64_t kLeastSearch = 128;
+/// In a view of slow pixels, the centre's cycle is worth a few hundredths of a second.
+constexpr std::int64_t kCentralCycleMoves = 1 << 16;
 
 // Ladders.
 
@@ -72,16 +85,27 @@ constexpr std::int64_t kSlowPixel = 2048;
 constexpr double kRungError = 0x1p-24;
 /// A rung that can be this right all over its minibrot gets the lowest order that is.
 constexpr double kPlainRungError = 0x1p-40;
+/// What a rung leaves out counts only at its very edge, so one use in this many needs the whole margin.
+constexpr double kUsesPerEdge = 64;
+/// A term in u that moves no pixel by this much is left out.
+constexpr double kNegligibleShift = 0x1p-14;
+/// A rung reaches no further than this many times the z^p that doubles some point of its orbit.
+constexpr double kWidestRung = 2;
+/// A pixel that a rung would take to within this share of its end stays on the reference, which it is about
+/// to follow, unless its derivative is at least the second share.
+constexpr double kNearRungEnd = 0x1p-4;
+constexpr double kSpreadAtRungEnd = 0x1p-12;
 /// The most that c may bend a rung, which is of second order in it.
-constexpr double kRungDrift = 0x1p-7;
+constexpr double kRungDrift = 0x1p-6;
 /// A rung costs several plain steps.
 constexpr std::int64_t kLeastRungSteps = 6;
 /// One about a cycle has the highest order, and costs as much as this many periods.
-constexpr std::int64_t kLeastRungPeriods = 16;
+constexpr std::int64_t kLeastRungPeriods = 8;
 /// A rung takes its stripes from the reference. After one of this length, they have faded before any escape.
 constexpr std::int64_t kLeastStripedRungSteps = 64;
 /// After this many rungs pixels leave a ladder, in case another stage suits them better by now.
-constexpr int kRungsPerVisit = 256;
+constexpr int kRungsPerVisit = 1024;
+constexpr int kRungsPerVisitByCycle = 24;
 /// A cycle is worth a ladder of its own if the logarithm of its multiplier is within this of 0.
 constexpr double kNeutral = 0.05;
 

@@ -1,46 +1,107 @@
 #include "bla/chart.h"
 
 #include <algorithm>
+#include <cmath>
+#include <utility>
 
 #include "base/cancel.h"
 #include "bla/run.h"
 
 namespace fathom {
-namespace {
 
-/// Takes the series of z_1 = C + w + source u along the orbit.
-class ChartWalk {
+/// Takes the series of z_1 = C + w + source u along the orbit. Where it can, it leaps by the charts so far,
+/// whether the reference did or not: the same rounding errors would come again in every repeat.
+class Charts::Walk {
  public:
-  ChartWalk(const Orbit& orbit, const JumpSettings& settings)
-      : reader_(orbit, settings.formula), settings_(settings) {
+  Walk(const Orbit& orbit, std::vector<std::int64_t> leap_periods, const JumpSettings& settings,
+       std::vector<Chart>& charts)
+      : orbit_(orbit),
+        reader_(orbit, settings.formula),
+        settings_(settings),
+        leap_periods_(std::move(leap_periods)),
+        charts_(charts) {
     offset_ = Bivariate::in_u({}, settings.source.x);
     offset_.rows[0] = Bivariate::Row::line({}, Complex{1, 0});
-    // That is a step from w with a slope of 1.
     whole_.jump.b = settings.source.x;
   }
 
-  Chart chart_at(std::int64_t count, Monitor& monitor) {
+  void extend(std::int64_t count, Monitor& monitor) {
     constexpr std::int64_t kBlock = 12;
-    const std::int64_t end = reader_.orbit().index_at(count);
-    while (index_ < end) {
+    const std::int64_t end = orbit_.index_at(count);
+    for (;;) {
       throw_if_cancelled(monitor);
-      cross(std::min(end, index_ + kBlock));
+      if (const HdrFloat size = norm(reader_.z(index_)); size < nearest_) {
+        nearest_ = size;
+        add_chart();
+      }
+      if (index_ >= end) return;
+      if (const Chart* inner = longest_leap(index_)) {
+        leap(*inner);
+        continue;
+      }
+      std::int64_t stop = index_ + 1;
+      while (stop < std::min(end, index_ + kBlock) && !is_landmark(stop)) ++stop;
+      if (!put_off(run_of_moves<ConformalJump>(reader_, index_, stop, settings_))) {
+        for (std::int64_t index = index_; index < stop; ++index) {
+          offset_ = raised(reader_.z(index)) + Bivariate::in_u({}, settings_.source.x);
+        }
+      }
+      rounding_ += kRounding * static_cast<double>(stop - index_);
+      index_ = stop;
     }
-    catch_up();
-    return {count, reader_.z(end), unit_, offset_, whole_.validity, whole_.stripe};
   }
 
  private:
-  /// While the series is all but linear, runs of moves are joined into one jump before it takes them.
-  void cross(std::int64_t end) {
+  static constexpr double kRounding = 0x1p-54;
+  static constexpr std::int64_t kShortestLeap = 32;
+
+  bool is_landmark(std::int64_t index) const {
+    const HdrFloat size = norm(reader_.z(index));
+    return size < nearest_ || size < leap_norm_;
+  }
+
+  const Chart* longest_leap(std::int64_t index) const {
+    const HdrComplex z = reader_.z(index);
+    if (!(norm(z) < leap_norm_)) return nullptr;
+    const HdrFloat w = power(abs(z), exponent_);
+    const std::int64_t count = orbit_.count_at(index);
+    for (auto chart = charts_.rbegin(); chart != charts_.rend() && chart->steps >= kShortestLeap; ++chart) {
+      if (chart->steps == orbit_.leap_at(index)) return &*chart;
+      if (w < chart->exact_radius && ends_a_move(count + chart->steps)) return &*chart;
+    }
+    return nullptr;
+  }
+
+  bool ends_a_move(std::int64_t count) const { return orbit_.count_at(orbit_.index_at(count)) == count; }
+
+  Bivariate raised(const HdrComplex& z) const {
+    return power_offset(z, offset_ + Bivariate::in_u(z), offset_, exponent_);
+  }
+
+  void leap(const Chart& inner) {
+    const HdrComplex z = reader_.z(index_);
+    if (!put_off(leap_jump(z, inner, settings_))) {
+      const HdrComplex per_unit(1 / inner.unit, 0);
+      Bivariate about = inner.offset.shifted(to_complex(power(z, exponent_) * per_unit));
+      about.rows[0].terms[0] = {};
+      const Bivariate v = raised(z) * per_unit;
+      constexpr std::int64_t kBits = 60;
+      const std::int64_t order = 2 + kBits / std::max<std::int64_t>(1, -1 - v.rows[0].bound().exponent);
+      offset_ = compose(about, v, static_cast<int>(std::min<std::int64_t>(order, Bivariate::Row::kOrder)));
+    }
+    rounding_ += inner.rounding;
+    index_ = orbit_.index_at(orbit_.count_at(index_) + inner.steps);
+  }
+
+  /// While the series is all but linear, moves are joined into one jump before it takes them. Otherwise this
+  /// makes it ready to take them itself.
+  bool put_off(const Bounded<ConformalJump>& moves) {
     constexpr double kAllButLinear = 0x1p-28;
-    const auto run = run_of_moves<ConformalJump>(reader_, index_, end, settings_);
-    whole_ = then(whole_, run, settings_.radius);
-    const auto joined = then(pending_, run, 0);
+    whole_ = then(whole_, moves, settings_.radius);
+    const auto joined = then(pending_, moves, 0);
     if (offset_.rows[0].bound() < joined.validity.scale * kAllButLinear) {
       pending_ = joined;
-      index_ = end;
-      return;
+      return true;
     }
     catch_up();
     // The unit is the |w| that first moves some point by as much as its own size.
@@ -49,7 +110,7 @@ class ChartWalk {
       offset_ = offset_.scaled(unit / unit_);
       unit_ = unit;
     }
-    for (; index_ < end; ++index_) move();
+    return false;
   }
 
   void catch_up() {
@@ -61,35 +122,55 @@ class ChartWalk {
     pending_ = {};
   }
 
-  void move() {
-    const HdrComplex z = reader_.z(index_);
-    const int exponent = settings_.formula.max_power();
-    const Bivariate raised = power_offset(z, offset_ + Bivariate::in_u(z), offset_, exponent);
-    const std::int64_t period = reader_.orbit().leap_at(index_);
-    if (period == 0) {
-      offset_ = raised + Bivariate::in_u({}, settings_.source.x);
-      return;
+  void add_chart() {
+    catch_up();
+    const std::int64_t count = orbit_.count_at(index_);
+    constexpr int kOrder = Bivariate::Row::kOrder;
+    const double radius =
+        std::min(0x1p-4, std::pow(kRounding, 1.0 / kOrder) / growth_after(offset_.rows[0], kOrder));
+    Chart chart{count,     reader_.z(index_), unit_,           offset_,
+                rounding_, unit_ * radius,    whole_.validity, whole_.stripe};
+    calibrate(chart);
+    if (!charts_.empty() && count - charts_.back().steps < count / 5 &&
+        std::ranges::find(leap_periods_, charts_.back().steps) == leap_periods_.end()) {
+      charts_.pop_back();
     }
-    const Chart& inner = (*settings_.charts)[period];
-    const HdrComplex per_unit(1 / inner.unit, 0);
-    Bivariate about = inner.offset.shifted(to_complex(power(z, exponent) * per_unit));
-    about.rows[0].terms[0] = {};
-    const Bivariate v = raised * per_unit;
-    constexpr std::int64_t kBits = 60;
-    const std::int64_t order = 2 + kBits / std::max<std::int64_t>(1, -1 - v.rows[0].bound().exponent);
-    offset_ = compose(about, v, static_cast<int>(std::min<std::int64_t>(order, Bivariate::Row::kOrder)));
+    charts_.push_back(chart);
+    if (count >= kShortestLeap) leap_norm_ = std::max(leap_norm_, power(root(unit_, exponent_), 2));
   }
 
+  /// The reference shows where the chart takes its own end, with no rounding error on the way.
+  void calibrate(Chart& chart) {
+    const HdrComplex w = power(chart.end, exponent_);
+    if (!(abs(w) < chart.exact_radius) || w.mantissa == Complex{} || !ends_a_move(2 * chart.steps)) return;
+    const Bivariate::Row& series = chart.offset.rows[0];
+    const HdrComplex v = w * (1 / chart.unit);
+    HdrComplex claimed;
+    for (int k = Bivariate::Row::kOrder; k > 0; --k) claimed = (claimed + series[k]) * v;
+    const double rounding =
+        4 * kRounding * (1 + to_double(std::min(abs(chart.end) / abs(claimed), HdrFloat(0x1p60))));
+    if (rounding >= chart.rounding) return;
+    offset_ = offset_ * ((reader_.z(orbit_.index_at(2 * chart.steps)) - chart.end) / claimed);
+    chart.offset = offset_;
+    chart.rounding = rounding_ = rounding;
+  }
+
+  const Orbit& orbit_;
   const OrbitReader reader_;
   const JumpSettings& settings_;
+  const int exponent_ = settings_.formula.max_power();
+  const std::vector<std::int64_t> leap_periods_;
+  std::vector<Chart>& charts_;
+
   std::int64_t index_ = 1;
+  HdrFloat nearest_{1, 64};  // A norm, as is the next.
+  HdrFloat leap_norm_;       // No chart holds for a larger z.
   HdrFloat unit_ = 1;
   Bivariate offset_;
+  double rounding_ = kRounding;
   Bounded<ConformalJump> pending_;  // The moves that `offset_` has yet to take.
   Bounded<ConformalJump> whole_;    // All of them.
 };
-
-}  // namespace
 
 Bounded<ConformalJump> Chart::jump_from(const HdrComplex& w) const {
   const HdrFloat per_unit = 1 / unit;
@@ -116,25 +197,25 @@ Bounded<ConformalJump> Chart::jump_from(const HdrComplex& w) const {
           stripe};
 }
 
-void Charts::add(const Orbit& critical, std::vector<std::int64_t> counts, const JumpSettings& settings,
-                 Monitor& monitor) {
-  if (counts.empty()) return;
-  const std::int64_t last = std::ranges::max(counts);
-  for (const LeapRun& run : critical.leaps) {
-    if (run.count < last) counts.push_back(run.period);
+/// A symmetry can cancel some terms, so several count.
+double growth_after(const Bivariate::Row& series, int order) {
+  constexpr int kLast = Bivariate::Row::kOrder;
+  double most = 0;
+  for (int k = std::min(order + 1, kLast - 1); k <= std::min(order + 3, kLast); ++k) {
+    most = std::max(most, std::pow(max_norm(series.terms[k]) / max_norm(series.terms[1]), 1.0 / (k - 1)));
   }
-  std::ranges::sort(counts);
-  ChartWalk walk(critical, settings);
-  for (const std::int64_t count : counts) {
-    const auto place = std::ranges::lower_bound(charts_, count, {}, &Chart::steps);
-    if (place != charts_.end() && place->steps == count) continue;
-    const Chart chart = walk.chart_at(count, monitor);
-    charts_.insert(place, chart);
-  }
+  return most;
 }
 
-const Chart& Charts::operator[](std::int64_t steps) const {
-  return *std::ranges::lower_bound(charts_, steps, {}, &Chart::steps);
+Charts::Charts(const Orbit& critical, std::vector<std::int64_t> leap_periods, const JumpSettings& settings)
+    : walk_(std::make_unique<Walk>(critical, std::move(leap_periods), settings, charts_)) {}
+
+Charts::~Charts() = default;
+
+void Charts::extend(std::int64_t count, Monitor& monitor) { walk_->extend(count, monitor); }
+
+const Chart& Charts::operator[](std::int64_t period) const {
+  return *std::ranges::lower_bound(charts_, period, {}, &Chart::steps);
 }
 
 }  // namespace fathom

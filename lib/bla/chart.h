@@ -1,8 +1,8 @@
-// What the first steps of a critical orbit of z^p + c make of any small z, to high order. A leap of the
+// What the steps up to a closest return of z^p + c make of any small z, to high order. A leap of the
 // reference gets its jump from this, and slow pixels use it in place of the tree.
 #pragma once
 
-#include <span>
+#include <memory>
 #include <vector>
 
 #include "bla/jump.h"
@@ -20,26 +20,39 @@ struct Chart {
   HdrComplex end;
   HdrFloat unit;
   Bivariate offset;
-  Validity validity;  ///< Of second order in z^p.
-  StripeRun stripe;   ///< Of all steps but the first.
+  double rounding = 0;    ///< The share of `offset` that rounding errors may have added up to.
+  HdrFloat exact_radius;  ///< For z^p within this, the terms that are left out are below a double's last bit.
+  Validity validity;      ///< Of second order in z^p.
+  StripeRun stripe;       ///< Of all steps but the first.
 
   /// The steps but the first as a jump from z^p = w, whose d is a change of w.
   Bounded<ConformalJump> jump_from(const HdrComplex& w) const;
 };
 
-/// Charts for some counts of a critical orbit, in order.
+/// By what factor, at most, the terms of a series after `order` grow from one to the next.
+double growth_after(const Bivariate::Row& series, int order);
+
+/// The charts of a critical orbit, in order. A closest return that the next soon beats has none, unless it is
+/// the period of a leap.
 class Charts {
  public:
-  /// Makes sure of those counts, at which moves end, and of the periods of all leaps before them.
-  /// `settings` refers to this object.
-  void add(const Orbit& critical, std::vector<std::int64_t> counts, const JumpSettings& settings,
-           Monitor& monitor);
+  /// `settings` must outlive this, and refer to it.
+  Charts(const Orbit& critical, std::vector<std::int64_t> leap_periods, const JumpSettings& settings);
+  ~Charts();
+  Charts(const Charts&) = delete;
+  Charts& operator=(const Charts&) = delete;
 
-  /// One that was added.
-  const Chart& operator[](std::int64_t steps) const;
+  /// Makes those up to that count.
+  void extend(std::int64_t count, Monitor& monitor);
+
+  const std::vector<Chart>& all() const { return charts_; }
+  /// That of a leap.
+  const Chart& operator[](std::int64_t period) const;
 
  private:
+  class Walk;
   std::vector<Chart> charts_;
+  std::unique_ptr<Walk> walk_;
 };
 
 }  // namespace fathom

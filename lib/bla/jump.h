@@ -6,6 +6,11 @@
 
 namespace fathom {
 
+/// The p-th root.
+inline HdrFloat root(HdrFloat value, int exponent) {
+  return value.mantissa == 0 ? value : hdr_exp2(log2(value) / exponent);
+}
+
 /// d' = a d + b u + q d^2 + p d u + s u^2, for formulas with no folds.
 template <class C>
 struct Expansion {

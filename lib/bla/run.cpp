@@ -15,6 +15,10 @@ template <class Jump>
 Bounded<Jump> single_move(const OrbitReader& orbit, std::int64_t index, const JumpSettings& settings) {
   const Step& step = orbit.step(index);
   const OrbitPoint point = orbit.point(index);
+  if constexpr (std::is_same_v<Jump, ConformalJump>) {
+    const std::int64_t period = orbit.orbit().leap_at(index);
+    if (period != 0) return leap_jump(point.z.value(), (*settings.charts)[period], settings);
+  }
   const HdrFloat size = abs(point.z.value());
   HdrFloat clearance = std::max(HdrFloat(), settings.bailout - size);
   Jump jump;
@@ -28,13 +32,6 @@ Bounded<Jump> single_move(const OrbitReader& orbit, std::int64_t index, const Ju
   }
   Bounded<Jump> move{jump, {size / (step.power - 1), 0, clearance * kClearanceShare}};
   if (settings.stripes) move.stripe = stripe_of(point.z.value().mantissa);
-  if constexpr (std::is_same_v<Jump, ConformalJump>) {
-    if (const std::int64_t period = orbit.orbit().leap_at(index)) {
-      move.jump.b = {};
-      return then(move, (*settings.charts)[period].jump_from(power(point.z.value(), step.power)),
-                  settings.radius);
-    }
-  }
   return move;
 }
 
@@ -97,6 +94,13 @@ Bounded<Jump> run_of_moves(const OrbitReader& orbit, std::int64_t begin, std::in
   const std::int64_t middle = begin + (end - begin) / 2;
   const Bounded<Jump> first = run_of_moves<Jump>(orbit, begin, middle, settings);
   return then(first, run_of_moves<Jump>(orbit, middle, end, settings), settings.radius);
+}
+
+Bounded<ConformalJump> leap_jump(const HdrComplex& z, const Chart& chart, const JumpSettings& settings) {
+  const int exponent = settings.formula.max_power();
+  const Bounded<ConformalJump> first{
+      conformal_step(z, exponent, {}), {.scale = abs(z) / (exponent - 1)}, stripe_of(z.mantissa)};
+  return then(first, chart.jump_from(power(z, exponent)), settings.radius);
 }
 
 PerturbedLeap::PerturbedLeap(const HdrComplex& z, int exponent, const Chart& chart, double epsilon)

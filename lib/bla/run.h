@@ -26,6 +26,9 @@ template <class Jump>
 Bounded<Jump> run_of_moves(const OrbitReader& orbit, std::int64_t begin, std::int64_t end,
                            const JumpSettings& settings);
 
+/// A leap from z.
+Bounded<ConformalJump> leap_jump(const HdrComplex& z, const Chart& chart, const JumpSettings& settings);
+
 /// A leap of the reference as a pixel takes it: the power exactly, and the rest as a jump.
 struct PerturbedLeap {
   PerturbedLeap(const HdrComplex& z, int exponent, const Chart& chart, double epsilon);

@@ -16,12 +16,17 @@ constexpr double kLeastRoom = 0x1p-44;
 
 // Multipliers must be nearly as right as a double, and second derivatives are an order less accurate than the
 // jumps themselves.
-CycleSearch::CycleSearch(const Scene& scene, const Accuracy& accuracy, std::int64_t moves, Monitor& monitor)
+CycleSearch::CycleSearch(const Scene& scene, std::span<const Ladder> ladders, const Accuracy& accuracy,
+                         std::optional<Cycle> guess, Monitor& monitor)
     : scene_(scene),
       limit_(accuracy.limit),
       epsilon_(std::min(accuracy.epsilon, scene.formula.family() == Family::kFolded ? 0x1p-44 : 0x1p-22)),
-      moves_left_(moves),
-      monitor_(monitor) {}
+      monitor_(monitor),
+      last_(guess) {
+  const auto deepest =
+      std::ranges::find_if(ladders, [](const Ladder& ladder) { return ladder.exponent > 1; });
+  if (deepest != ladders.end()) ladder_ = &*deepest;
+}
 
 /// False if the pixel is escaping, or the moves have run out.
 bool CycleSearch::move(PixelWalk& walk, std::int64_t most_steps) {
@@ -32,30 +37,51 @@ bool CycleSearch::move(PixelWalk& walk, std::int64_t most_steps) {
 }
 
 bool CycleSearch::proves_inside(const PausedPixel& pixel) {
+  const auto holds = [&](const Disc& disc) {
+    return norm(pixel.u - disc.centre) < disc.radius * disc.radius;
+  };
+  if (std::any_of(inside_.rbegin(), inside_.rend(), holds)) {
+    moves_left_ += per_proof_;
+    return true;
+  }
   // Within a period an attracted orbit may stretch, but not by this much.
   constexpr double kMostGain = 0x1p48;
   const int exponent = scene_.formula.step(pixel.count).power;
   if (moves_left_ <= 0 || pixel.gain * norm(power_slope(pixel.z, exponent)) > kMostGain) return false;
-  if (!(has_one_cycle(scene_) ? cycle_of(pixel.u).has_value() : is_trapped(pixel))) return false;
-  const std::int64_t saved = std::min(limit_ - pixel.count, pixel.count * (tuning::kHorizonGrowth - 1));
-  moves_left_ += std::max(saved / tuning::kScalarMoveCost, tuning::kMovesPerProof);
+  if (!(has_one_cycle(scene_) ? has_cycle(pixel) : is_trapped(pixel))) return false;
+  moves_left_ += per_proof_;
   return true;
 }
 
-std::optional<Cycle> CycleSearch::cycle_of(Complex u) {
+/// By Koebe's theorem, all within a quarter of the estimated distance is inside too.
+bool CycleSearch::has_cycle(const PausedPixel& pixel) {
+  const Complex u = pixel.u;
+  constexpr double kLeastDistance = 4;
+  std::optional<Cycle> cycle = cycle_of(u, pixel.z);
+  if (!cycle || cycle->distance < kLeastDistance) return cycle.has_value();
+  // A multiple of the period gives too large an estimate.
+  cycle = shortest(u, *cycle);
+  if (moves_left_ > 0)
+    inside_.push_back({u, cycle->distance * to_double(sqrt(abs(determinant(scene_.to_u)))) / 4});
+  return true;
+}
+
+std::optional<Cycle> CycleSearch::cycle_of(Complex u, std::optional<HdrComplex> late) {
   // A neighbour's cycle is a good guess.
   std::optional<Cycle> cycle = last_ ? settle(u, last_->point, last_->period, kMostRounds / 3) : std::nullopt;
-  if (!cycle) cycle = search_returns(u);
+  if (!cycle && last_ && late) cycle = settle(u, *late, last_->period, kMostRounds / 3);
+  if (!cycle) cycle = search_returns(u, late);
   if (cycle) last_ = cycle;
   return cycle;
 }
 
 /// The period is one of the counts at which the critical orbit comes nearer to 0 than ever before.
-std::optional<Cycle> CycleSearch::search_returns(Complex u) {
+std::optional<Cycle> CycleSearch::search_returns(Complex u, const std::optional<HdrComplex>& late) {
   constexpr int kMostGuesses = 200;
   const int exponent = scene_.formula.max_power();
   const Orbit& reference = *scene_.first_orbit().orbit;
   PixelWalk walk(scene_, epsilon_, u);
+  walk.climb(ladder_);
   HdrFloat nearest{1, 64};
   // One pixel that has no cycle must leave some moves for the others.
   const std::int64_t give_up = moves_left_ / 2;
@@ -63,15 +89,16 @@ std::optional<Cycle> CycleSearch::search_returns(Complex u) {
     // No jump may pass one of the reference's own.
     const auto& returns = scene_.closest_returns();
     const auto next = std::ranges::upper_bound(returns, walk.index());
-    if (!move(walk,
-              next == returns.end() ? limit_ : reference.count_at(*next) - reference.count_at(walk.index())))
-      break;
+    const bool free = next == returns.end() || (ladder_ != nullptr && walk.index() == 0);
+    if (!move(walk, free ? limit_ : reference.count_at(*next) - reference.count_at(walk.index()))) break;
     const HdrComplex z = walk.z();
     if (!(norm(z) < nearest)) continue;
     nearest = norm(z);
     // A return that still stretches this much is nowhere near an attracting cycle.
     if (abs(walk.by_z * power_slope(z, exponent)) > 16 * exponent) continue;
-    if (std::optional<Cycle> cycle = settle(u, z, walk.count(), kMostRounds)) return cycle;
+    std::optional<Cycle> cycle = settle(u, z, walk.count(), kMostRounds);
+    if (!cycle && late) cycle = settle(u, *late, walk.count(), kMostRounds);
+    if (cycle) return cycle;
     ++guesses;
   }
   return std::nullopt;
@@ -98,6 +125,7 @@ std::optional<Cycle> CycleSearch::settle(Complex u, HdrComplex point, std::int64
   const HdrComplex one = Complex{1, 0};
   for (int round = 0; round < rounds; ++round) {
     PixelWalk walk(scene_, epsilon_, u, point, period);
+    walk.climb(ladder_);
     while (walk.count() < 2 * period) {
       if (!move(walk, 2 * period - walk.count())) return std::nullopt;
     }

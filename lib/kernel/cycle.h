@@ -2,15 +2,17 @@
 #pragma once
 
 #include <optional>
+#include <vector>
 
 #include "kernel/engine.h"
 #include "kernel/pixel_walk.h"
+#include "kernel/series.h"
 
 namespace fathom {
 
 struct Cycle {
   std::int64_t period = 0;
-  HdrComplex point;     ///< Its point nearest to 0.
+  HdrComplex point;
   double distance = 0;  ///< From the pixel to the edge of the set, in pixels.
 };
 
@@ -25,16 +27,23 @@ struct PausedPixel {
 /// Serves one thread, and is quickest for pixels that lie close together.
 class CycleSearch {
  public:
-  /// It gives up for good after that many moves, less what its proofs have saved.
-  CycleSearch(const Scene& scene, const Accuracy& accuracy, std::int64_t moves, Monitor& monitor);
+  CycleSearch(const Scene& scene, std::span<const Ladder> ladders, const Accuracy& accuracy,
+              std::optional<Cycle> guess, Monitor& monitor);
+
+  /// From now on it gives up after that many moves, and `per_proof` more for each pixel that it settles.
+  void allow(std::int64_t moves, std::int64_t per_proof = 0) {
+    moves_left_ = moves;
+    per_proof_ = per_proof;
+  }
 
   /// Whether cycle_of() applies: to z^p + c, which has at most one attracting cycle, and is inside if it has.
   static bool has_one_cycle(const Scene& scene) {
     return scene.is_unicritical() && scene.formula.family() != Family::kFolded;
   }
 
-  /// Its period may be a multiple of the true one.
-  std::optional<Cycle> cycle_of(Complex u);
+  /// Its period may be a multiple of the true one. A `late` point of the orbit is a good start for Newton's
+  /// method.
+  std::optional<Cycle> cycle_of(Complex u, std::optional<HdrComplex> late = {});
   Cycle shortest(Complex u, Cycle cycle);
 
   /// For any formula.
@@ -42,16 +51,20 @@ class CycleSearch {
 
  private:
   bool move(PixelWalk& walk, std::int64_t most_steps);
-  std::optional<Cycle> search_returns(Complex u);
+  std::optional<Cycle> search_returns(Complex u, const std::optional<HdrComplex>& late);
   std::optional<Cycle> settle(Complex u, HdrComplex point, std::int64_t period, int rounds);
+  bool has_cycle(const PausedPixel& pixel);
   bool is_trapped(const PausedPixel& pixel);
 
   const Scene& scene_;
   std::int64_t limit_;
   double epsilon_;
-  std::int64_t moves_left_;
+  std::int64_t moves_left_ = 0;
+  std::int64_t per_proof_ = 0;
+  const Ladder* ladder_ = nullptr;  // The deepest about 0.
   Monitor& monitor_;
   std::optional<Cycle> last_;
+  std::vector<Disc> inside_;
 };
 
 }  // namespace fathom

@@ -19,7 +19,7 @@ class Direct {
   /// The pixels are about to take step `phase` of the formula. They end in the batch `stopped`.
   Direct(Tile& tile, int phase, Batch& stopped) : tile_(tile), sorter_(tile), stopped_(stopped) {
     const Formula& formula = tile.scene.formula;
-    while (length_ < (tile.ladders.empty() ? tuning::kDirectRun : tuning::kDirectRunByLadders))
+    while (length_ < (tile.near_ladders.empty() ? tuning::kDirectRun : tuning::kDirectRunByLadders))
       length_ += formula.phases();
     if constexpr (Pixels::kFamily != Family::kQuadratic) {
       for (int k = 0; k < length_; ++k) steps_[k] = PlainStep(formula.step(phase + k));
@@ -29,7 +29,9 @@ class Direct {
   HWY_NOINLINE void run(Batch& batch) {
     // Pixels go unwatched, and then take again, watched, the run that stops them.
     const Workspace::Lease stopping(tile_.workspace);
-    std::int64_t runs = tile_.ladders.empty() ? limits::kIterations : tuning::kDirectRunsByLadders;
+    std::int64_t runs = tile_.near_ladders.empty() ? limits::kIterations : tuning::kDirectRunsByLadders;
+    // Near pixels are soon far, and cheaper.
+    if (Pixels::kNear && tile_.thresholds.has_far_stage) runs = std::min(runs, tuning::kNearDirectRuns);
     while (!batch.empty() && runs > 0) {
       for (; !batch.empty() && runs > 0; --runs) pass<false>(batch, *stopping);
       pass<true>(*stopping, stopped_);

@@ -16,16 +16,15 @@ template <class Pixels>
 class Climb {
  public:
   /// Pixels leave for `rebased`.
-  Climb(Tile& tile, const Ladder& ladder, Batch& rebased)
-      : tile_(tile), ladder_(ladder), sorter_(tile), rebased_(rebased) {}
+  Climb(Tile& tile, const LadderLimits& limits, Batch& rebased)
+      : tile_(tile), limits_(limits), sorter_(tile), rebased_(rebased) {}
 
   /// Takes the pixels that it can serve out of a batch that has just rebased.
   HWY_NOINLINE void run(Batch& batch) {
     if (!Pixels::kWide && ladder_.unit.exponent * 2 * (power_ - 1) < -960) return;
     const Workspace::Lease nearby(tile_.workspace);
     const auto centre = broadcast<typename Pixels::Number>(HdrComplex(ladder_.anchor * -1) * ladder_.unit);
-    const auto reach =
-        broadcast<typename Pixels::Real>(ladder_.unit * std::sqrt(ladder_.rungs.front().whole.norm));
+    const auto reach = broadcast<typename Pixels::Real>(ladder_.unit * std::sqrt(ladder_.rungs.front().edge));
     sorter_.sift(batch, *nearby,
                  [&](Pixels pixels) FATHOM_LAMBDA { return is_below(pixels.offset() + centre, reach); });
     if (nearby->empty()) return;
@@ -36,7 +35,8 @@ class Climb {
     convert(*nearby, 1);
     sorter_.merge(*nearby, batch);
 
-    const std::size_t most_moves = tuning::kRungsPerVisit * batches.pixels();
+    const std::size_t most_moves =
+        (ladder_.holds_a_cycle ? tuning::kRungsPerVisitByCycle : tuning::kRungsPerVisit) * batches.pixels();
     for (std::size_t moves = 0; moves < most_moves;) {
       const std::size_t rung = batches.fullest();
       Batch& here = batches[rung];
@@ -82,34 +82,32 @@ class Climb {
   template <bool kFits>
   HWY_NOINLINE void sift(Batch& from, std::size_t number, Batch& to) {
     const Rung& rung = ladder_.rungs[number];
-    const Thresholds& thresholds = tile_.thresholds;
-    // The derivative of x^exponent, squared, is this times `spread` below.
-    const double factor = ladder_.exponent * ladder_.exponent;
-    const double far = to_double(thresholds.far_derivative * ladder_.exponent / power(ladder_.unit, power_)) *
-                       factor_of_step_;
-    const auto floor = [&](const Rung::Disc& disc) FATHOM_LAMBDA {
-      const double needed = thresholds.margin * (disc.error + (Pixels::kNear ? rung.u_error : 0));
-      if (Pixels::kNear)
-        return splat(needed <= rung.per_pixel ? 0 : std::max(needed * needed / factor, 1e-300));
-      return splat(std::max(power(std::max(needed, far), 2) / factor, 1e-300));
-    };
-    const Vec whole_floor = floor(rung.whole);
-    const Vec core_floor = floor(rung.core);
-    const Vec whole = splat(rung.whole.norm);
-    const Vec core = splat(rung.core.norm);
+    const LadderLimits::Limit& limit = limits_.limits[number];
+    const Vec floor = splat(limit.floor);
+    const Vec rounding = splat(limit.rounding);
+    const Vec tail = splat(limit.tail);
+    const Vec small_x = splat(limit.small_x);
+    const Vec small_floor = splat(limit.small_floor);
+    const Vec edge = splat(rung.edge);
+    const Vec per_edge = splat(1 / rung.edge);
     const Vec last = splat(static_cast<double>(Pixels::kNear ? tile_.horizon : tile_.accuracy.limit));
-    const Vec least =
-        splat(ladder_.exponent == 1 ? 0 : power(to_double(thresholds.far_size / ladder_.unit), 2));
-    const Vec contraction =
-        splat(to_double(thresholds.contraction.threshold) * power(factor_of_step_ / power_, 2));
+    const Vec least = splat(limits_.least_x);
+    const Vec contraction = splat(limits_.least_gain);
+    const bool linear = ladder_.exponent == 1;
     Batch::Marks marks;
     const std::size_t marked = mark<Plain>(from, marks, [&](Plain pixels) FATHOM_LAMBDA {
       const Vec size = norm(pixels.offset());
-      const Vec slope = ladder_.exponent == 1 ? splat(1) : lower_power(size);
-      const Vec spread = norm(pixels.derivative()[0]) * slope;
+      const Vec slope = linear ? splat(1) : lower_power(size);
+      const Vec share = size * per_edge;
+      const Vec error =
+          limit.tail == 0
+              ? rounding
+              : hn::MulAdd(tail, raise<Rung::kMostOrder>(linear ? share : lower_power(share) * share),
+                           rounding);
+      const Vec spare = hn::NegMulAdd(error, size, norm(pixels.derivative()[0])) * slope;
       // A derivative that has overflowed is large enough.
-      Mask fits = hn::AndNot(spread < choose(size < core, core_floor, whole_floor),
-                             both(size < whole, pixels.count() < last));
+      Mask fits = hn::AndNot(spare < choose(size < small_x, small_floor, floor),
+                             both(size < edge, pixels.count() < last));
       fits =
           Pixels::kNear ? hn::AndNot(pixels.gain() * slope < contraction, fits) : both(fits, size >= least);
       return kFits ? fits : hn::Not(fits);
@@ -131,28 +129,35 @@ class Climb {
     const Vec scale = splat(rung.scale);
     for (std::size_t at = 0; at < batch.size(); at += kInFlight * kLanes) {
       std::array<Narrow, kInFlight> v, value, slope, by_u;
-      const auto add_term = [&](int order, std::size_t k, Narrow value_so_far, Narrow by_u_so_far)
-                                FATHOM_LAMBDA {
-                                  const auto& term = rung.terms[order];
-                                  value[k] = mul_add(value_so_far, v[k], splat(term[0]));
-                                  if constexpr (Pixels::kNear) {
-                                    const Narrow u = Plain(batch.at(at + k * kLanes)).u();
-                                    const Narrow along = mul_add(splat(term[2]), u, splat(term[1]));
-                                    value[k] = mul_add(along, u, value[k]);
-                                    by_u[k] = mul_add(by_u_so_far, v[k], mul_add(splat(term[2]), u, along));
-                                  }
-                                };
       FATHOM_UNROLL for (std::size_t k = 0; k < kInFlight; ++k) {
         const Narrow y = Plain(batch.at(at + k * kLanes)).offset() * scale;
         v[k] = linear ? y : lower_power(y) * y;
+        value[k] = splat(rung.terms[rung.orders[0]][0]);
         slope[k] = by_u[k] = splat(Complex{});
-        add_term(rung.order, k, slope[k], slope[k]);
       }
-      for (int order = rung.order - 1; order >= 0; --order) {
-        FATHOM_UNROLL for (std::size_t k = 0; k < kInFlight; ++k) {
-          slope[k] = mul_add(slope[k], v[k], value[k]);
-          add_term(order, k, value[k], by_u[k]);
+      // Horner's rule down to an order, with that many powers of u.
+      int order = rung.orders[0];
+      const auto descend = [&](int last, auto powers) FATHOM_LAMBDA {
+        for (; order > last; --order) {
+          const auto& term = rung.terms[order];
+          FATHOM_UNROLL for (std::size_t k = 0; k < kInFlight; ++k) {
+            if (order < rung.orders[0]) {
+              slope[k] = mul_add(slope[k], v[k], value[k]);
+              value[k] = mul_add(value[k], v[k], splat(term[0]));
+            }
+            if constexpr (powers > 0) {
+              const Narrow u = Plain(batch.at(at + k * kLanes)).u();
+              const Narrow along = powers > 1 ? mul_add(splat(term[2]), u, splat(term[1])) : splat(term[1]);
+              value[k] = mul_add(along, u, value[k]);
+              by_u[k] = mul_add(by_u[k], v[k], powers > 1 ? mul_add(splat(term[2]), u, along) : along);
+            }
+          }
         }
+      };
+      descend(Pixels::kNear ? rung.orders[1] : -1, std::integral_constant<int, 0>());
+      if constexpr (Pixels::kNear) {
+        descend(rung.orders[2], std::integral_constant<int, 1>());
+        descend(-1, std::integral_constant<int, 2>());
       }
       FATHOM_UNROLL for (std::size_t k = 0; k < kInFlight; ++k) {
         const Plain pixels(batch.at(at + k * kLanes));
@@ -171,12 +176,11 @@ class Climb {
   }
 
   Tile& tile_;
-  const Ladder& ladder_;
+  const LadderLimits& limits_;
+  const Ladder& ladder_ = limits_.ladder;
   Sorter<Pixels> sorter_;
   Batch& rebased_;
   const int power_ = tile_.scene.formula.max_power();
-  // About a cycle, a step's slope is that of the anchor.
-  const double factor_of_step_ = ladder_.exponent == 1 ? 1 / std::pow(abs(ladder_.anchor), power_ - 1) : 1;
 };
 
 }  // namespace fathom::HWY_NAMESPACE

@@ -6,32 +6,32 @@
 #include <array>
 #include <vector>
 
-#include "kernel/scene.h"
+#include "kernel/thresholds.h"
 
 namespace fathom {
 
-/// x' as a polynomial in v = (scale x)^exponent and in u.
+/// x' as a polynomial in v = (scale x)^exponent and in u. Its errors are given as the change of
+/// w = x^exponent that would have the same effect.
 struct Rung {
   static constexpr int kMostOrder = Bivariate::Row::kOrder - 1;
 
-  /// Within that norm of x, the result is as wrong as a change of `error` in x^exponent would make it.
-  struct Disc {
-    double norm = 0;
-    double error = 0;
-  };
-
   double steps = 0;
-  int order = 0;
+  std::array<int, Bivariate::kRows> orders =
+      {};  ///< In v, for each power of u. It is -1 for one that is left out.
   double scale = 0;
   std::array<std::array<Complex, Bivariate::kRows>, kMostOrder + 1> terms =
-      {};  ///< By order in v, then in u.
-  Disc whole = {};
-  Disc core = {};  ///< Where only rounding counts.
-  /// The change of x^exponent that has the effect of one pixel in u, and that of the terms of u that are left
-  /// out.
-  double per_pixel = 0;
-  double u_error = 0;
-  StripeRun stripe;
+      {};           ///< By order in v, then in u.
+  double edge = 0;  ///< The norm of x up to which it holds.
+  /// Its error is |w| times `rounding` plus `tail` (|w| / |w at the edge|)^kMostOrder...
+  double rounding = 0;
+  double tail = 0;
+  double error = 0;      ///< ...plus this...
+  double u_error = 0;    ///< ...plus this, for pixels that have their own u.
+  double per_pixel = 0;  ///< The effect of one pixel in u.
+  double end = 0;        ///< The w that has the effect of the constant term.
+  StripeRun stripe = {};
+
+  double error_at(double x_norm, int exponent) const;
 };
 
 /// Rungs that share their variable, x = z / unit - anchor.
@@ -40,12 +40,11 @@ struct Ladder {
   Complex anchor;  ///< A point of a cycle, with the exponent 1; or 0, with the formula's power.
   int exponent = 1;
   std::vector<Rung> rungs;
+  bool holds_a_cycle = false;  ///< Whether some of its pixels are better off on the ladder of a cycle.
 };
 
 /// They are for z^p + c and its Julia sets.
-inline bool may_have_ladders(const Scene& scene) {
-  return scene.bla && scene.formula.phases() == 1 && scene.formula.family() != Family::kFolded;
-}
+inline bool may_have_ladders(const Scene& scene) { return scene.bla && scene.own_charts; }
 
 /// Where they overlap, the earlier is the better.
 std::vector<Ladder> build_ladders(Scene& scene, Monitor& monitor);

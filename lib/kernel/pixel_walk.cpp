@@ -1,5 +1,6 @@
 #include "kernel/pixel_walk.h"
 
+#include <algorithm>
 #include <utility>
 
 #include "base/tuning.h"
@@ -35,6 +36,7 @@ PixelWalk::PixelWalk(const Scene& scene, double epsilon, Complex u, const HdrCom
       at_origin_(count == 0 && start.mantissa == Complex{}) {}
 
 void PixelWalk::move(std::int64_t most_steps) {
+  if (ladder_ != nullptr && index_ == 0 && !at_origin_ && take_rung(most_steps)) return;
   const Orbit& orbit = *bla_->orbit;
   const bool folded = scene_.formula.family() == Family::kFolded;
   const std::int64_t here = orbit.count_at(index_);
@@ -51,7 +53,7 @@ void PixelWalk::move(std::int64_t most_steps) {
     }
     index_ = node->end;
   } else if (period != 0) {
-    const Chart& chart = scene_.leap_charts[period];
+    const Chart& chart = (*scene_.charts)[period];
     const PerturbedLeap leap(reader_->z(index_), scene_.formula.max_power(), chart, epsilon_);
     if (period > most_steps || !(max_norm(d_) < leap.radius)) {
       rebase();
@@ -71,6 +73,38 @@ void PixelWalk::move(std::int64_t most_steps) {
   }
   const double ratio = tuning::kRebaseRatio * reader_->step(index_).power;
   if (index_ == bla_->length || max_norm(z()) < max_norm(d_) * ratio) rebase();
+}
+
+bool PixelWalk::take_rung(std::int64_t most_steps) {
+  constexpr double kLargestShift = 0x1p-9;
+  const Complex x = to_complex(d_ * (1 / ladder_->unit));
+  const int exponent = ladder_->exponent;
+  const auto rung = std::find_if(ladder_->rungs.rbegin(), ladder_->rungs.rend(), [&](const Rung& each) {
+    return norm(x) < each.edge && each.steps <= static_cast<double>(most_steps) &&
+           each.error_at(norm(x), exponent) < each.per_pixel * kLargestShift;
+  });
+  if (rung == ladder_->rungs.rend()) return false;
+  const Complex u = to_complex(u_);
+  const Complex v = power(x * rung->scale, exponent);
+  // With its derivatives: by v, half of that by v again, by u, and by both.
+  Complex value, slope, curve, push, twist;
+  for (int order = rung->orders[0]; order >= 0; --order) {
+    const auto& [plain, by_u1, by_u2] = rung->terms[order];
+    curve = curve * v + slope;
+    slope = slope * v + value;
+    value = value * v + plain + (by_u1 + by_u2 * u) * u;
+    twist = twist * v + push;
+    push = push * v + by_u1 + by_u2 * u * 2;
+  }
+  const HdrFloat unit = ladder_->unit;
+  const HdrFloat scale = rung->scale / unit;
+  const ConformalJump inner = conformal_step(d_ * scale, exponent, {});
+  chain(inner.a * scale, {}, inner.q * (scale * scale * 2), {});
+  chain(HdrComplex(slope) * unit, HdrComplex(push) * unit, HdrComplex(curve) * (unit * 2),
+        HdrComplex(twist) * unit);
+  d_ = HdrComplex(value) * unit;
+  base_ += static_cast<std::int64_t>(rung->steps);
+  return true;
 }
 
 void PixelWalk::rebase() {

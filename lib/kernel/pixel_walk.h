@@ -2,7 +2,7 @@
 
 #include <optional>
 
-#include "kernel/scene.h"
+#include "kernel/ladder.h"
 
 namespace fathom {
 
@@ -12,6 +12,9 @@ class PixelWalk {
   /// From `start`, which stands for z_count. The scene must outlive the walk.
   PixelWalk(const Scene& scene, double epsilon, Complex u, const HdrComplex& start = {},
             std::int64_t count = 0);
+
+  /// Lets it take those rungs of a ladder about 0 that shift c by far less than a pixel.
+  void climb(const Ladder* ladder) { ladder_ = ladder; }
 
   /// One step, leap or jump of at most that many steps, and the rebase after it if that is due.
   void move(std::int64_t most_steps);
@@ -26,12 +29,13 @@ class PixelWalk {
   HdrComplex by_z = Complex{1, 0};
   HdrComplex by_zz;
   HdrComplex by_uz;
-  /// For any formula, a start that is h away ends at most stretch h / (1 - bend h) away.
+  /// For any formula, but not on a ladder, a start that is h away ends at most stretch h / (1 - bend h) away.
   HdrFloat stretch = 1;
   HdrFloat bend;
 
  private:
   void rebase();
+  bool take_rung(std::int64_t most_steps);
   void jump(const ConformalJump& jump, const Validity& validity, std::int64_t moves);
   void step(bool with_source);
   void folded_step();
@@ -48,6 +52,7 @@ class PixelWalk {
   std::int64_t index_ = 0;
   std::int64_t base_;  // The count at index 0.
   bool at_origin_;
+  const Ladder* ladder_ = nullptr;
 };
 
 }  // namespace fathom

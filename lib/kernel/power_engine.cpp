@@ -23,7 +23,13 @@ class PowerEngine : public Engine {
         view(geometry),
         monitor(watcher),
         scene(place, geometry, reference, jumps, extras, watcher) {
-    if (may_have_ladders(scene) && has_slow_pixels()) ladders = build_ladders(scene, monitor);
+    if (!may_have_ladders(scene) || !has_slow_pixels()) return;
+    ladders = build_ladders(scene, monitor);
+    if (!CycleSearch::has_one_cycle(scene) || scene.first_orbit().orbit->ending == Ending::kEscaped) return;
+    // Where cycles are long, no tile could afford to find the first.
+    CycleSearch search(scene, ladders, {limits::kIterations, 1}, std::nullopt, monitor);
+    search.allow(tuning::kCentralCycleMoves);
+    if (const std::optional<Cycle> cycle = search.cycle_of({})) central_cycle = search.shortest({}, *cycle);
   }
 
   EngineTraits traits() const override;
@@ -35,6 +41,7 @@ class PowerEngine : public Engine {
   Scene scene;
   const RealAxis axis{location, scene};
   std::vector<Ladder> ladders;
+  std::optional<Cycle> central_cycle;
   mutable tbb::enumerable_thread_specific<Workspace> workspaces;
 
  private:
@@ -51,12 +58,26 @@ Disc disc_around(std::span<const Pixel> pixels) {
   return {(low + high) * 0.5, std::max(1.0, abs(high - low) / 2)};
 }
 
+std::int64_t first_horizon(const Scene& scene) {
+  const std::vector<std::int64_t>& returns = scene.closest_returns();
+  if (returns.empty() || scene.spacing > kShallowSpacing) return tuning::kFirstHorizon;
+  return std::max(tuning::kFirstHorizon,
+                  tuning::kPeriodsToHorizon * scene.orbits.front().orbit->count_at(returns.back()));
+}
+
 class PowerSampler : public Sampler {
  public:
   PowerSampler(const PowerEngine& engine, const Accuracy& accuracy)
-      : engine_(engine), accuracy_(accuracy), thresholds_(scene_, accuracy) {
+      : engine_(engine),
+        accuracy_(accuracy),
+        thresholds_(scene_, accuracy, accuracy.shortcuts && !engine.ladders.empty()) {
+    if (!accuracy.shortcuts) return;
+    for (const Ladder& ladder : engine.ladders) {
+      near_ladders_.emplace_back(ladder, true, scene_, thresholds_);
+      far_ladders_.emplace_back(ladder, false, scene_, thresholds_);
+    }
     // A series says nothing of the stripes of the steps that it skips.
-    if (accuracy.shortcuts && scene_.bla && scene_.formula.family() != Family::kFolded && !scene_.stripes) {
+    if (scene_.bla && scene_.formula.family() != Family::kFolded && !scene_.stripes) {
       const Series first = first_series(scene_);
       series_ = extend_series(first, first.disc, scene_, accuracy_, thresholds_, engine.monitor);
     }
@@ -77,15 +98,17 @@ class PowerSampler : public Sampler {
     if (series && neighbours && pixels.size() >= tuning::kPixelsPerSeries) {
       series = extend_series(*series, disc_around(pixels), scene_, accuracy_, thresholds_, engine_.monitor);
     }
-    Tile tile{pixels,         scene_, accuracy_, thresholds_, engine_.ladders, engine_.workspaces.local(),
-              engine_.monitor};
-    if (accuracy_.shortcuts) {
-      const std::int64_t scale =
-          std::clamp<std::int64_t>(least_count_ / 64, 1, limits::kIterations / tuning::kFirstHorizon);
-      tile.horizon = std::min(accuracy_.limit, tuning::kFirstHorizon * scale);
-    } else {
-      tile.ladders = {};
-    }
+    CycleSearch cycles(scene_, engine_.ladders, accuracy_, engine_.central_cycle, engine_.monitor);
+    Tile tile{pixels,
+              scene_,
+              accuracy_,
+              thresholds_,
+              near_ladders_,
+              far_ladders_,
+              engine_.workspaces.local(),
+              engine_.monitor,
+              accuracy_.shortcuts ? &cycles : nullptr};
+    if (accuracy_.shortcuts) tile.horizon = std::min(accuracy_.limit, first_horizon(scene_));
     iterate_tile(tile, series && series->moves > tuning::kSeriesCost ? &*series : nullptr, out);
     return tile.work;
   }
@@ -107,7 +130,8 @@ class PowerSampler : public Sampler {
   }
 
   void measure_inside(std::span<const Pixel> pixels, Samples& out) const {
-    CycleSearch search(scene_, accuracy_, limits::kIterations, engine_.monitor);
+    CycleSearch search(scene_, engine_.ladders, accuracy_, engine_.central_cycle, engine_.monitor);
+    search.allow(limits::kIterations);
     for (const auto& [u, index] : pixels) {
       const bool applies = CycleSearch::has_one_cycle(scene_) && out.count[index] == Samples::kInside;
       std::optional<Cycle> cycle = applies ? search.cycle_of(u) : std::nullopt;
@@ -119,9 +143,10 @@ class PowerSampler : public Sampler {
 
   const PowerEngine& engine_;
   const Scene& scene_ = engine_.scene;
-  const std::int64_t least_count_ = engine_.traits().least_count;
   const Accuracy accuracy_;
   const Thresholds thresholds_;
+  std::vector<LadderLimits> near_ladders_;
+  std::vector<LadderLimits> far_ladders_;
   std::optional<Series> series_;  // Of the whole view.
 };
 

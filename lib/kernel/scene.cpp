@@ -52,7 +52,7 @@ Stretch stretch_of(const Scene& scene, const Orbit& orbit, std::int64_t length, 
     stretch.add((exponent == 2 ? size : power(size, exponent - 1)) * (exponent * exponent));
     if (index < leap) continue;
     stretch.add(
-        norm(scene.leap_charts[orbit.leap_at(index)].jump_from(power(reader.z(index), exponent)).jump.a));
+        norm((*scene.charts)[orbit.leap_at(index)].jump_from(power(reader.z(index), exponent)).jump.a));
     leap = orbit.next_leap(index + 1);
   }
   return stretch;
@@ -67,6 +67,20 @@ double revival_by(const Scene& scene, const Orbit& orbit, HdrFloat gain) {
   const double last = norm(reader.rounded(orbit.length()));
   const double bits = kContractionBits + log2(gain / last) / 2;
   return std::exp2(-2 * std::max(0.0, bits) / (reader.step(0).power - 1));
+}
+
+void add_charts(Scene& scene, const Location& location, const View& view, std::span<const Orbit> reference,
+                Monitor& monitor) {
+  std::vector<std::int64_t> periods;
+  for (const Orbit& orbit : reference) {
+    const std::int64_t length = needed_length(orbit, location, view);
+    for (const LeapRun& run : orbit.leaps) {
+      if (run.index < length && std::ranges::find(periods, run.period) == periods.end())
+        periods.push_back(run.period);
+    }
+  }
+  scene.charts = &scene.own_charts.emplace(reference.front(), periods, scene);
+  if (!periods.empty()) scene.own_charts->extend(std::ranges::max(periods), monitor);
 }
 
 void add_orbit(Scene& scene, const Orbit& orbit, std::int64_t length, Monitor& monitor) {
@@ -97,7 +111,6 @@ Scene::Scene(const Location& location, const View& view, std::span<const Orbit> 
   formula = Formula(location.formula);
   bailout = std::min(escape_radius, std::exp2(400.0 / formula.max_power()));
   stripes = extras.stripe;
-  charts = &leap_charts;
   const Linear identity = Linear::times(Complex{1, 0});
   const bool folded = formula.family() == Family::kFolded;
   to_u = folded ? identity : view.shape;
@@ -105,13 +118,9 @@ Scene::Scene(const Location& location, const View& view, std::span<const Orbit> 
   source = julia ? Linear{} : to_plane;
   radius = view.radius * to_double(abs(to_u));
 
+  if (formula.phases() == 1 && !folded) add_charts(*this, location, view, reference, monitor);
   for (const Orbit& orbit : reference) {
     const std::int64_t length = needed_length(orbit, location, view);
-    std::vector<std::int64_t> periods;
-    for (const LeapRun& run : orbit.leaps) {
-      if (run.index < length) periods.push_back(run.period);
-    }
-    leap_charts.add(reference.front(), std::move(periods), *this, monitor);
     try {
       add_orbit(*this, orbit, length, monitor);
     } catch (const std::bad_alloc&) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -50,7 +51,7 @@ struct Scene : JumpSettings {
   Linear to_u;           ///< From a screen offset.
   Linear to_plane;       ///< From u.
   double escape_radius;  ///< `bailout` is this, or less if a step from there would overflow a double.
-  Charts leap_charts;
+  std::optional<Charts> own_charts;  ///< For z^p + c.
   std::vector<BlaOrbit> orbits;
   /// The most that an error made in every step of an orbit can add up to, as a multiple of one made in
   /// its first step. It is large where an orbit contracts: at a cusp, or at a hybrid's other critical points.

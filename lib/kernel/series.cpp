@@ -80,7 +80,7 @@ Series extend_series(const Series& series, const Disc& disc, const Scene& scene,
       const int exponent = reader->step(now.index).power;
       std::optional<PerturbedLeap> leap;
       if (const std::int64_t period = now.index < bla.length ? bla.orbit->leap_at(now.index) : 0) {
-        leap.emplace(reference, exponent, scene.leap_charts[period], epsilon);
+        leap.emplace(reference, exponent, (*scene.charts)[period], epsilon);
       }
       const bool at_origin = now.index == 0 && bla.orbit->critical;
       if (!at_origin && (now.index == bla.length || z.bound() < size * (tuning::kRebaseRatio * exponent) ||

@@ -97,9 +97,10 @@ class StageTests {
 
   /// Whether a pixel may be better off in another stage.
   HWY_INLINE Mask is_misplaced(Pixels pixels, const typename Pixels::State& state) const {
-    if (Pixels::kNear && thresholds_.has_far_stage) return either(stops(pixels, state), changes_sides(state));
-    const Mask done = either(stops(pixels, state), hn::Not(is_below(state.d, direct_size_)));
-    return Pixels::kNear ? done : either(done, changes_sides(state));
+    Mask misplaced = stops(pixels, state);
+    if (thresholds_.has_far_stage) misplaced = either(misplaced, changes_sides(state));
+    if (Pixels::kNear && !thresholds_.near_may_go_direct) return misplaced;
+    return either(misplaced, hn::Not(is_below(state.d, direct_size_)));
   }
 
  private:

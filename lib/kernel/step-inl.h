@@ -35,6 +35,16 @@ HWY_INLINE C raise(C base, int exponent) {
   return result;
 }
 
+template <int kExponent, class C>
+HWY_INLINE C raise(C base) {
+  if constexpr (kExponent == 1) {
+    return base;
+  } else {
+    const C half = raise<kExponent / 2>(base);
+    return kExponent % 2 == 0 ? half * half : half * half * base;
+  }
+}
+
 /// (Z + d)^exponent - Z^exponent with no cancellation, by squaring and multiplying. z is Z + d.
 template <class C>
 HWY_INLINE C raise_offset(C reference, C z, C d, int exponent) {

@@ -73,6 +73,8 @@ class Sweep {
   /// together, until the jumps that this wastes would pay for parting them.
   HWY_NOINLINE void cross(const Node& node, Batch& batch, Descent descent) {
     if (batch.empty()) return;
+    // The reference may be far longer than the limit.
+    if (node.begin >= tile_.accuracy.limit) return walk_.rebase(node.begin, batch);
     const HdrFloat radius = node.validity.radius(tile_.accuracy.epsilon);
     const bool short_one =
         node.length() < tuning::kShortestJump && (node.length() == 0 || bla_.orbit->leaps.empty());
@@ -118,7 +120,7 @@ class Sweep {
   /// Whether a pixel that rebases at the node's end is one step from its beginning, and has nothing better to
   /// do.
   bool returns_to_start(const Node& node) const {
-    return node.begin == 1 && bla_.orbit->critical && tile_.ladders.empty() &&
+    return node.begin == 1 && bla_.orbit->critical && tile_.near_ladders.empty() &&
            (Pixels::kFamily == Family::kQuadratic || node.end % tile_.scene.formula.phases() == 0);
   }
 

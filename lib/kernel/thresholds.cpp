@@ -22,10 +22,11 @@ HdrFloat shortest_useful_radius(const Tree& tree, double epsilon) {
 
 }  // namespace
 
-Thresholds::Thresholds(const Scene& scene, const Accuracy& accuracy)
+Thresholds::Thresholds(const Scene& scene, const Accuracy& accuracy, bool has_ladders)
     : contraction(
           contraction_for(scene.formula, scene.julia, static_cast<double>(accuracy.limit), scene.spacing)),
-      watches_spread(!scene.is_unicritical()) {
+      // Pixels come off a ladder with z as their offset, however small their derivative.
+      watches_spread(!scene.is_unicritical() || has_ladders) {
   if (!accuracy.shortcuts) contraction.times *= 2;
   // The squared gain of a period is about 1 / spacing for z^2, and nearly its square for high powers.
   wide = scene.julia || scene.spacing < HdrFloat(1, scene.formula.max_power() == 2 ? -900 : -450);
@@ -43,10 +44,9 @@ Thresholds::Thresholds(const Scene& scene, const Accuracy& accuracy)
   const HdrFloat source = abs(scene.source) * scene.radius;
   const HdrFloat negligible =
       std::max(source * (may_revive ? 1 / kRoundingError : tuning::kMargin), HdrFloat(1, -850)) * accrual;
-  // Finished pixels pass through the far stage's numbers, but a check takes none through it.
-  has_far_stage = accuracy.shortcuts && (wide || negligible < kRoundingError * tuning::kMargin);
+  has_far_stage = accuracy.shortcuts && (wide || negligible < tuning::kLatestFar);
   // A pixel of a Julia set returns to the near stage to be proven inside.
-  far_derivative = std::max(std::min(negligible, HdrFloat(may_revive ? 1 : kRoundingError * tuning::kMargin)),
+  far_derivative = std::max(std::min(negligible, HdrFloat(tuning::kLatestFar)),
                             sqrt(contraction.threshold) * scene.spacing);
   if (scene.is_unicritical()) {
     far_size = root(source * accrual * tuning::kOwnParameter, scene.formula.max_power());
@@ -64,6 +64,8 @@ Thresholds::Thresholds(const Scene& scene, const Accuracy& accuracy)
     direct_floor = HdrFloat(1, 1000);
     return;
   }
+  rebases_early = has_ladders || direct_derivative == 0;
+  near_may_go_direct = !has_far_stage || far_derivative > direct_derivative;
   for (int phase = 0; phase < scene.formula.phases(); ++phase) {
     const HdrFloat radius = shortest_useful_radius(scene.orbits[phase].tree, accuracy.epsilon);
     direct_floor = std::max(direct_floor, root(radius, scene.formula.step(phase).power));

@@ -8,7 +8,7 @@ namespace fathom {
 
 /// Where a pixel changes from one way of being iterated to another.
 struct Thresholds {
-  Thresholds(const Scene& scene, const Accuracy& accuracy);
+  Thresholds(const Scene& scene, const Accuracy& accuracy, bool has_ladders);
 
   /// What a derivative must be, as a multiple of an error that comes with every move.
   double margin;
@@ -23,6 +23,9 @@ struct Thresholds {
   HdrFloat direct_floor;
   /// ...for as long as the derivative stays above this, far above the rounding error.
   double direct_derivative;
+  bool near_may_go_direct = false;
+  /// Whether pixels that take no jumps are better off without the reference.
+  bool rebases_early = false;
   /// What proves that a pixel is inside.
   Contraction contraction;
   /// Whether pixels may have offsets far beyond their derivatives, and so need shorter jumps than others.
@@ -31,10 +34,5 @@ struct Thresholds {
   /// it does not matter which chaotic orbit it follows.
   double lost_ratio;
 };
-
-/// The p-th root.
-inline HdrFloat root(HdrFloat value, int exponent) {
-  return value.mantissa == 0 ? value : hdr_exp2(log2(value) / exponent);
-}
 
 }  // namespace fathom

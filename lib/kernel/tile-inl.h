@@ -7,7 +7,6 @@
 #define FATHOM_KERNEL_TILE_INL_H
 #endif
 
-#include "kernel/cycle.h"
 #include "kernel/direct-inl.h"
 #include "kernel/finish-inl.h"
 #include "kernel/ladder-inl.h"
@@ -37,8 +36,10 @@ class TileLoop {
         advance<Near>(*near_);
       } else if (!far_->empty()) {
         advance<Far>(*far_);
-      } else if (!direct_->empty()) {
-        iterate_directly();
+      } else if (!near_direct_->empty()) {
+        if constexpr (!Near::kWide) iterate_directly<Near>(*near_direct_, *near_);
+      } else if (!far_direct_->empty()) {
+        iterate_directly<Far>(*far_direct_, *far_);
       } else if (!paused_->empty()) {
         search_for_cycles();
       } else {
@@ -83,10 +84,11 @@ class TileLoop {
         if (!leaving->empty()) change_sides<Pixels>(*leaving);
       }
       if constexpr (kFamily != Family::kFolded) {
-        for (const Ladder& ladder : tile_.ladders) Climb<Pixels>(tile_, ladder, rebased).run(batch);
+        for (const LadderLimits& ladder : Pixels::kNear ? tile_.near_ladders : tile_.far_ladders)
+          Climb<Pixels>(tile_, ladder, rebased).run(batch);
       }
-      if (Pixels::kNear != has_far_stage_ && !Pixels::kWide) {
-        sorter.sift(batch, *direct_,
+      if (!Pixels::kWide && (!Pixels::kNear || tile_.thresholds.near_may_go_direct)) {
+        sorter.sift(batch, Pixels::kNear ? *near_direct_ : *far_direct_,
                     [&](Pixels pixels) FATHOM_LAMBDA { return tests.goes_direct(pixels.load(false)); });
       }
       if (!batch.empty()) Sweep<Pixels>(tile_, scene_.orbits[phase], rebased).run(0, batch);
@@ -110,23 +112,19 @@ class TileLoop {
     }
   }
 
-  void iterate_directly() {
-    const auto iterate = [&]<class Pixels>(Batch& stopped) HWY_ATTR {
-      by_phase<Pixels>(*direct_, [&](int phase, Batch& batch)
-                                     HWY_ATTR { Direct<Pixels>(tile_, phase, stopped).run(batch); });
-    };
-    if (has_far_stage_) {
-      iterate.template operator()<Far>(*far_);
-    } else if constexpr (!Near::kWide) {
-      iterate.template operator()<Near>(*near_);
-    }
+  template <class Pixels>
+  void iterate_directly(Batch& waiting, Batch& stopped) {
+    by_phase<Pixels>(
+        waiting, [&](int phase, Batch& batch) HWY_ATTR { Direct<Pixels>(tile_, phase, stopped).run(batch); });
   }
 
   /// Marks the paused pixels that are proven inside, and sends all of them on.
   void search_for_cycles() {
-    if (tile_.accuracy.shortcuts) {
-      CycleSearch search(scene_, tile_.accuracy,
-                         tile_.cost() / tuning::kScalarMoveCost + tuning::kMovesPerProof, tile_.monitor);
+    if (tile_.cycles != nullptr) {
+      // A proof saves what the pixel would cost up to the next horizon.
+      const std::int64_t moves = tile_.cost() / tuning::kScalarMoveCost + tuning::kLeastSearch;
+      const std::int64_t growth = tile_.horizon < tile_.accuracy.limit ? tuning::kHorizonGrowth : 1;
+      tile_.cycles->allow(moves, moves * growth / static_cast<std::int64_t>(paused_->size()));
       for (std::size_t pixel = 0; pixel < paused_->size(); ++pixel) {
         const auto field = [at = paused_->at(pixel)](int which) -> double& {
           return at[which * Batch::kStride];
@@ -139,7 +137,7 @@ class TileLoop {
             .z = {{field(Near::kOffset), field(Near::kOffset + 1)}, exponent(Near::kOffsetExponent)},
             .gain = {std::min(field(Near::kGain), 0x1p1000), exponent(Near::kGainExponent)},
             .count = static_cast<std::int64_t>(field(Near::kCount))};
-        if (search.proves_inside(paused))
+        if (tile_.cycles->proves_inside(paused))
           field(Near::kLabel) += 1.0 * Batch::kCapacity * tile_.thresholds.contraction.times;
       }
     }
@@ -174,7 +172,8 @@ class TileLoop {
   // Pixels that have just rebased, by the stage that is to look at them next.
   const Lease near_{tile_.workspace};
   const Lease far_{tile_.workspace};
-  const Lease direct_{tile_.workspace};
+  const Lease near_direct_{tile_.workspace};
+  const Lease far_direct_{tile_.workspace};
   const Lease paused_{tile_.workspace};
   const Lease finished_{tile_.workspace};
 };

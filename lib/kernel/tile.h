@@ -4,7 +4,8 @@
 
 #include "base/tuning.h"
 #include "kernel/batch.h"
-#include "kernel/ladder.h"
+#include "kernel/cycle.h"
+#include "kernel/rung_limits.h"
 #include "kernel/series.h"
 
 namespace fathom {
@@ -18,9 +19,11 @@ struct Tile {
   const Scene& scene;
   const Accuracy& accuracy;
   const Thresholds& thresholds;
-  std::span<const Ladder> ladders;
+  std::span<const LadderLimits> near_ladders;
+  std::span<const LadderLimits> far_ladders;
   Workspace& workspace;
   Monitor& monitor;
+  CycleSearch* cycles;  ///< Null if there is to be no such search.
 
   /// Near pixels pause at this count, to be searched for a cycle.
   std::int64_t horizon = accuracy.limit;

@@ -40,6 +40,7 @@ class Walk {
     // So many steps stay in registers. Numbers with exponents must be normalised after each.
     constexpr std::int64_t kRun = Pixels::kWide ? 1 : 8;
     std::array<Station, kRun> stations;
+    const bool early = end - begin > 1 && begin >= tuning::kEarlyRebaseFrom && tile_.thresholds.rebases_early;
     while (begin < end && !batch.empty()) {
       const std::int64_t leap = orbit_.orbit().leaps.empty() ? end : orbit_.orbit().next_leap(begin);
       const auto length = static_cast<std::size_t>(std::min({end, leap, begin + kRun}) - begin);
@@ -47,7 +48,7 @@ class Walk {
         if (length == 0) take_leap(begin++, batch);
       }
       if (length == 0) continue;
-      for (std::size_t k = 0; k < length; ++k) prepare(stations[k], begin++);
+      for (std::size_t k = 0; k < length; ++k) prepare(stations[k], begin++, early);
       sorter_.account(tile_.work.steps, batch.size() * length);
       const auto steps = [&](auto stripes) FATHOM_LAMBDA {
         pass(batch, {stations.data(), length}, stripes,
@@ -73,11 +74,11 @@ class Walk {
     sorter_.merge(batch, rebased_);
   }
 
-  void prepare(Station& at, std::int64_t index) const {
+  void prepare(Station& at, std::int64_t index, bool early = false) const {
     const Orbit& orbit = orbit_.orbit();
     if constexpr (Pixels::kFamily != Family::kQuadratic) at.step = PlainStep(orbit_.step(index));
     // A high power turns a small change of z into a large one.
-    const double share = 1 / (1 + tuning::kRebaseRatio * at.step.power);
+    const double share = early ? tuning::kEarlyRebase : 1 / (1 + tuning::kRebaseRatio * at.step.power);
     const bool origin = index == 0 && orbit.critical;
     const Complex rounded = orbit_.rounded(index);
     if constexpr (Pixels::kWide) {
@@ -167,9 +168,9 @@ class Walk {
   HWY_NOINLINE void take_leap(std::int64_t index, Batch& batch) {
     const Scene& scene = tile_.scene;
     const PerturbedLeap leap(orbit_.z(index), scene.formula.max_power(),
-                             scene.leap_charts[orbit_.orbit().leap_at(index)], tile_.accuracy.epsilon);
+                             (*scene.charts)[orbit_.orbit().leap_at(index)], tile_.accuracy.epsilon);
     Station station;
-    prepare(station, index);
+    prepare(station, index, tile_.thresholds.rebases_early);
     const Real radius = broadcast<Real>(leap.radius);
     station.radius = choose(radius < station.radius, radius, station.radius);
     const Source<Pixels> none{Linear{}};

@@ -5,7 +5,9 @@
 #include <atomic>
 #include <thread>
 
+#include "cache/checkpoint_files.h"
 #include "cache/orbit_cache.h"
+#include "fathom/error.h"
 #include "render/reference.h"
 #include "support/files.h"
 
@@ -91,6 +93,31 @@ TEST_F(Cache, IsFilledOnceByManyAtATime) {
   EXPECT_EQ(counter_.hits, 5);
   EXPECT_EQ(counter_.warnings, 0);
   EXPECT_EQ(folder_.entries(), 1);
+}
+
+TEST_F(Cache, ResumesFromACheckpointAndThenRemovesIt) {
+  struct Stopper : Counter {
+    void steps_taken(std::string_view /*phase*/, std::int64_t steps) override { stopped = steps > 3000; }
+    bool cancelled() override { return stopped; }
+    bool stopped = false;
+  } stopper;
+  location_.center = {"-1.9999", "0"};
+  location_.zoom = "1e2000";
+  CheckpointFiles files(folder_ / "orbit", "key", stopper, CheckpointFiles::Seconds(0));
+  EXPECT_THROW(compute_reference(location_, Projection::kFlat, stopper, {.checkpoints = &files}), Cancelled);
+  ASSERT_EQ(folder_.entries(), 1);
+
+  CheckpointFiles again(folder_ / "orbit", "key", counter_);
+  Monitor silent;
+  EXPECT_TRUE(same(*compute_reference(location_, Projection::kFlat, silent, {.checkpoints = &again}),
+                   *compute_reference(location_, Projection::kFlat, silent)));
+  EXPECT_EQ(counter_.hits, 1);
+
+  CheckpointFiles foreign(folder_ / "orbit", "another key", counter_);
+  compute_reference(location_, Projection::kFlat, silent, {.checkpoints = &foreign});
+  EXPECT_EQ(counter_.warnings, 1);
+  again.remove_all();
+  EXPECT_EQ(folder_.entries(), 0);
 }
 
 }  // namespace

@@ -1,7 +1,7 @@
 #include <complex>
 #include <numbers>
 
-#include "find/minibrot.h"
+#include "fathom/find.h"
 #include "kernel/judge.h"
 
 namespace fathom::testing {
@@ -74,7 +74,7 @@ TEST(Interior, MatchesTheClosedFormsOfTheCardioidAndTheDisc) {
 
 TEST(Interior, FindsThePeriodAndDistanceInADeepMinibrot) {
   Monitor monitor;
-  const Location location = find_minibrot(example("kf_e14", 41, 41), 1, monitor).value();
+  const Location location = find_places(example("kf_e14", 41, 41), {}, monitor).front();
   const Samples samples = render(location, {.extras = {.interior = true}});
   // At a nucleus the estimate is 1 / |2 dz/dz_1 dz/dc|.
   const Oracle oracle(location);

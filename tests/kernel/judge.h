@@ -21,12 +21,11 @@ inline Samples render(const Location& location, const FrameOptions& options = {}
 /// The exact readings of about `count` pixels from all over a view, the first and the last among them.
 class Judge {
  public:
-  explicit Judge(const Location& location, int count = 24) : location_(location) {
+  explicit Judge(const Location& location, int count = 24) : Judge(location, spread(location, count)) {}
+  /// Those of these pixels instead.
+  Judge(const Location& location, const std::vector<int>& pixels) : location_(location) {
     const Oracle oracle(location);
-    const int pixels = location.width * location.height;
-    count = std::min(count, pixels);
-    for (int k = 0; k < count; ++k) {
-      const int index = count == 1 ? 0 : static_cast<int>(std::int64_t{k} * (pixels - 1) / (count - 1));
+    for (const int index : pixels) {
       truths_.emplace_back(
           index, oracle.at_pixel(index % location.width, index / location.width, *location.iterations));
     }
@@ -54,6 +53,14 @@ class Judge {
   }
 
  private:
+  static std::vector<int> spread(const Location& location, int count) {
+    const int pixels = location.width * location.height;
+    std::vector<int> indices(std::min(count, pixels));
+    for (std::size_t k = 1; k < indices.size(); ++k)
+      indices[k] = static_cast<int>(k * (pixels - 1) / (indices.size() - 1));
+    return indices;
+  }
+
   Location location_;
   std::vector<std::pair<int, Reading>> truths_;
 };

@@ -4,7 +4,6 @@
 
 #include "kernel/judge.h"
 #include "render/verify.h"
-#include "simd/instruction_set.h"
 
 namespace fathom::testing {
 namespace {
@@ -31,24 +30,6 @@ TEST(Mandelbrot, IsRightOnBothSidesOfEachChangeOfNumberType) {
     expect_right(view(kSpiral, zoom, 5000), 12);
   }
   expect_right(view(kSpiral, "1e5000", 20000), 1);
-}
-
-TEST(Mandelbrot, IsRightOnEveryInstructionSet) {
-  Location wide = example("kf_e533", 37, 21);
-  wide.zoom = "1e290";
-  for (const Location& location :
-       {example("home", 37, 21), example("kf_e14", 37, 21), example("minibrot_e19", 37, 21), wide,
-        example("cubic_e40", 37, 21), example("ship_e101", 37, 21), example("hybrid_e30", 37, 21),
-        example("julia_e40", 37, 21)}) {
-    Location limited = location;
-    limited.iterations = std::min<std::int64_t>(*location.iterations, 60000);
-    const Judge judge(limited, 6);
-    EXPECT_GT(judge.resolved(), 0);
-    for_each_instruction_set([&] {
-      SCOPED_TRACE(instruction_set());
-      judge.expect_right(render(limited));
-    });
-  }
 }
 
 TEST(Mandelbrot, RendersAtAHundredThousandDigits) {

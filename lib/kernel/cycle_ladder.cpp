@@ -1,0 +1,159 @@
+// The ladder of a nearly neutral cycle: the map of one period about its point nearest to 0, and from that by
+// doubling the maps of 2, 4, 8... periods.
+#include <algorithm>
+#include <cmath>
+
+#include "base/cancel.h"
+#include "base/limits.h"
+#include "base/tuning.h"
+#include "kernel/rung_draft.h"
+#include "orbit/leaps.h"
+
+namespace fathom {
+namespace {
+
+using Row = Bivariate::Row;
+
+/// The chart's fixed point nearest to 0, if that is nearly neutral and well within it.
+std::optional<HdrComplex> neutral_point(const Chart& chart, int exponent) {
+  constexpr int kRounds = 60;  // Near a cusp, each only halves the error.
+  const HdrFloat per_unit = 1 / chart.unit;
+  // Off the real axis, where the fixed points of a real c may be.
+  HdrComplex z = chart.end * Complex{0.5, 0.125};
+  HdrComplex multiplier;
+  HdrComplex change;
+  for (int round = 0; round < kRounds; ++round) {
+    const HdrComplex v = power(z, exponent) * per_unit;
+    if (abs(v) > 1) return std::nullopt;
+    HdrComplex value;
+    HdrComplex slope;
+    for (int k = Row::kOrder; k >= 0; --k) {
+      slope = slope * v + value;
+      value = value * v + chart.offset.rows[0][k];
+    }
+    multiplier = slope * power_slope(z, exponent) * per_unit;
+    const HdrComplex slack = HdrComplex(Complex{1, 0}) - multiplier;
+    if (slack.mantissa == Complex{}) break;
+    change = (chart.end + value - z) / slack;
+    z = z + change;
+  }
+  // Short charts are whole polynomials.
+  const bool within =
+      abs(power(z, exponent)) < chart.exact_radius || growth_after(chart.offset.rows[0], Row::kOrder) == 0;
+  const bool neutral = multiplier.mantissa != Complex{} && std::abs(log2(abs(multiplier))) < tuning::kNeutral;
+  return abs(change) < abs(z) * 1e-6 && within && neutral ? std::optional(z) : std::nullopt;
+}
+
+/// One period about a point, beyond a double's precision. The whole width of a cusp or a neck is in the last
+/// bits.
+struct ExactPeriod {
+  HdrComplex miss;  ///< Where it takes the point, less the point.
+  BigComplex slope;
+};
+
+ExactPeriod exact_period(const HdrComplex& point, std::int64_t period, const Scene& scene, Monitor& monitor) {
+  constexpr std::int64_t kNudgeBits = 80;
+  const int exponent = scene.formula.max_power();
+  const HdrFloat accuracy = abs(point) * HdrFloat(1, -2 * kNudgeBits);
+  const HdrFloat tolerance = accuracy * abs(power_slope(point, exponent));
+  const std::int64_t bits = 48 - tolerance.exponent;
+  const auto run = [&](LeapOrbit& orbit) {
+    while (orbit.count() < period) {
+      if (orbit.moves() % 256 == 0) throw_if_cancelled(monitor);
+      orbit.move(period - orbit.count());
+    }
+    BigComplex end = orbit.exact();
+    end.set_bits(bits);
+    return end;
+  };
+  LeapOrbit critical(BigComplex(scene.exact_c, bits), {exponent, tolerance, true, true, &monitor});
+  run(critical);
+  const auto image = [&](HdrFloat nudge) {
+    BigComplex z(bits);
+    z.add(point);
+    z.re.add(nudge);
+    LeapOrbit orbit(z, critical, accuracy);
+    return run(orbit);
+  };
+  const HdrFloat nudge(1, point.exponent - kNudgeBits);
+  BigComplex end = image(0);
+  BigComplex slope = image(nudge);
+  for (const auto part : {&BigComplex::re, &BigComplex::im}) {
+    mpfr_sub(slope.*part, slope.*part, end.*part, MPFR_RNDN);
+    mpfr_mul_2si(slope.*part, slope.*part, -nudge.exponent, MPFR_RNDN);
+  }
+  slope.set_bits(2 * kNudgeBits);
+  end.add(point * -1);
+  return {end.to_hdr().value(), slope};
+}
+
+void set_slope(RungDraft& draft, const BigComplex& slope) {
+  Row& series = draft.offset.rows[0];
+  const HdrComplex term = slope.to_hdr().value() * draft.unit;
+  series.terms[1] = to_complex({term.mantissa, term.exponent - series.exponent});
+}
+
+/// Twice the steps, unless the second half would start where it does not hold.
+bool double_draft(RungDraft& draft, BigComplex& slope, double largest_u) {
+  constexpr int kOrder = Rung::kMostOrder;
+  const HdrComplex per_unit(1 / draft.unit, 0);
+  const double stretch = to_double(abs(slope.to_hdr().value()));
+  const double shift =
+      to_double((abs(draft.constant) + abs(draft.offset.rows[1][0]) * largest_u) / draft.unit);
+  if (shift > draft.radius(kOrder, tuning::kRungError) / 4 || stretch > 16 || stretch < 0x1p-100)
+    return false;
+
+  const Complex start = to_complex(draft.constant * per_unit);
+  Row curve = draft.offset.rows[0];
+  curve.terms[1] = {};
+  BigComplex second_slope = slope;
+  second_slope.add(curve.shifted(start)[1] * per_unit);
+  BigMultiplier(slope.re.bits()).multiply(slope, second_slope);
+
+  Bivariate second = draft.offset.shifted(start);
+  draft.constant = draft.constant + second.rows[0][0];
+  second.rows[0].terms[0] = {};
+  // The halves' errors add up, the second's from further out.
+  draft.least_growth = draft.growth(kOrder) * std::pow(1 + power(stretch, kOrder), 1.0 / kOrder);
+  draft.offset = compose(second, draft.offset * per_unit);
+  set_slope(draft, slope);
+  draft.steps *= 2;
+  draft.stripe = then(draft.stripe, draft.stripe);
+  draft.rescale(std::min(1.0, 1 / draft.growth(kOrder)));
+  return true;
+}
+
+}  // namespace
+
+std::optional<Ladder> cycle_ladder(const Chart& chart, std::span<const Ladder> known, const Scene& scene,
+                                   Monitor& monitor) {
+  const int exponent = scene.formula.max_power();
+  const std::optional<HdrComplex> found = neutral_point(chart, exponent);
+  if (!found) return std::nullopt;
+  const HdrComplex& point = *found;
+  const auto covers = [&](const Ladder& ladder) {
+    return norm(point * (1 / ladder.unit) - ladder.anchor) < ladder.rungs.front().edge;
+  };
+  if (std::ranges::any_of(known, covers)) return std::nullopt;
+
+  Ladder ladder{HdrFloat(1, point.exponent), point.mantissa, 1, {}};
+  ExactPeriod exact = exact_period(point, chart.steps, scene, monitor);
+  RungDraft draft{.steps = chart.steps, .unit = ladder.unit / exponent, .constant = exact.miss};
+  const Bivariate x{{Row::line({}, HdrComplex(draft.unit, 0)), {}, {}}};
+  const HdrComplex per_unit(1 / chart.unit, 0);
+  const HdrComplex v = power(point, exponent) * per_unit;
+  Bivariate about = chart.offset.shifted(to_complex(v));
+  about.rows[0].terms[0] = {};
+  draft.offset = compose(about, power_offset(point, x + Bivariate::in_u(point), x, exponent) * per_unit);
+  set_slope(draft, exact.slope);
+  draft.stripe = then(stripe_of(point.mantissa), chart.stripe);
+  do {
+    if (draft.drift(scene.radius) > tuning::kRungDrift) break;
+    if (draft.steps < std::max(least_rung_steps(scene), tuning::kLeastRungPeriods * chart.steps)) continue;
+    const double edge = std::min(1.0, draft.radius(Rung::kMostOrder, tuning::kRungError));
+    add_rung(ladder, draft.finish(Rung::kMostOrder, edge, ladder, scene.radius));
+  } while (draft.steps < limits::kIterations && double_draft(draft, exact.slope, scene.radius));
+  return ladder.rungs.empty() ? std::nullopt : std::optional(std::move(ladder));
+}
+
+}  // namespace fathom

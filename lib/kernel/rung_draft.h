@@ -1,0 +1,38 @@
+#pragma once
+
+#include "kernel/ladder.h"
+
+namespace fathom {
+
+/// A series that takes a point of a ladder's plane to the next, and the size of what it gets wrong.
+struct RungDraft {
+  std::int64_t steps = 0;
+  HdrFloat unit;  ///< Of w.
+  HdrComplex constant;
+  Bivariate offset = {};
+  StripeRun stripe = {};
+  double rounding = 0x1p-52;
+  double least_growth = 0;  ///< Of the terms that are not known.
+
+  double growth(int order) const { return std::max(least_growth, growth_after(offset.rows[0], order)); }
+  /// The |v| at which the terms after `order` make that relative error.
+  double radius(int order, double error) const { return std::pow(error, 1.0 / order) / growth(order); }
+  /// How far the largest u bends it.
+  double drift(double largest_u) const;
+  void rescale(HdrFloat factor);
+
+  /// For |v| up to `edge`.
+  Rung finish(int order, double edge, const Ladder& ladder, double largest_u) const;
+};
+
+/// Adds a higher rung, in place of those that it makes useless.
+void add_rung(Ladder& ladder, const Rung& rung);
+
+/// The fewest steps that a rung of this scene stands for.
+std::int64_t least_rung_steps(const Scene& scene);
+
+/// The ladder of the chart's cycle, if it has one that is nearly neutral, and none of `known` is for it.
+std::optional<Ladder> cycle_ladder(const Chart& chart, std::span<const Ladder> known, const Scene& scene,
+                                   Monitor& monitor);
+
+}  // namespace fathom

@@ -1,0 +1,28 @@
+#pragma once
+
+#include "kernel/ladder.h"
+
+namespace fathom {
+
+/// A ladder with what its rungs ask of near pixels, or of far ones. All are norms in the ladder's units.
+struct LadderLimits {
+  /// The derivative of w must be at least `floor`, plus w times the margin's share of a Rung's relative
+  /// errors.
+  struct Limit {
+    double floor = 0;
+    double rounding = 0;
+    double tail = 0;
+    /// Below this x the floor is that one instead.
+    double small_x = 0;
+    double small_floor = 0;
+  };
+
+  LadderLimits(const Ladder& rungs, bool near, const Scene& scene, const Thresholds& thresholds);
+
+  const Ladder& ladder;
+  std::vector<Limit> limits;
+  double least_x = 0;     ///< A far pixel below this is due to be near again...
+  double least_gain = 0;  ///< ...and a near one below this, to be counted as contracted.
+};
+
+}  // namespace fathom

@@ -1,0 +1,105 @@
+// Random views of every kind, each held against plain perturbation and against direct iteration.
+// scripts/sweep runs many more than the tests do.
+#include <atomic>
+#include <cstdlib>
+#include <iostream>
+
+#include "fathom/error.h"
+#include "fathom/find.h"
+#include "kernel/dive.h"
+
+namespace fathom::testing {
+namespace {
+
+class Dice {
+ public:
+  explicit Dice(unsigned seed) : random(seed) {}
+
+  int from(int low, int high) { return low + static_cast<int>(random() % (high - low + 1)); }
+  bool one_in(int many) { return from(1, many) == 1; }
+  int power() { return one_in(2) ? from(2, 4) : one_in(4) ? from(17, 70) : from(5, 16); }
+
+  std::mt19937 random;
+};
+
+/// A minibrot of the view, or what surrounds it, unless it has none that is quick to find and to draw.
+Location towards_a_minibrot(const Location& location, Dice& dice) {
+  struct Impatient : Monitor {
+    bool cancelled() override { return ++polls > 20'000; }
+    std::atomic<int> polls = 0;
+  } monitor;
+  try {
+    Location found =
+        find_places(location, {.stop_at = dice.one_in(2) ? 1 : dice.from(40, 99) / 100.0}, monitor).front();
+    found.iterations = 2000 + 40 * found.period;
+    return found.period < 400 && found.center.re.size() < 400 ? found : location;
+  } catch (const Error&) {
+    return location;
+  }
+}
+
+Location random_view(unsigned seed) {
+  Dice dice(seed);
+  Location location;
+  location.formula.resize(dice.one_in(3) ? dice.from(2, 4) : 1);
+  const int folding = dice.from(0, 4);
+  for (Step& step : location.formula) {
+    step.power = dice.power();
+    if (folding >= 3) step.before = random_fold(dice.random);
+    if (folding == 4) step.after = random_fold(dice.random);
+  }
+  if (dice.one_in(3))
+    location.transform = {1.0 * dice.from(0, 359), {{{1.5, -0.4}, {0.7 * dice.from(1, 9), -0.9}}}};
+  if (dice.one_in(5)) location.julia = dive(location, dice.from(1, 6), dice.random).center;
+  const bool minibrot = !location.julia && dice.one_in(2);
+  location = dive(location,
+                  minibrot         ? dice.from(1, 9)
+                  : dice.one_in(8) ? dice.from(40, 160)
+                                   : dice.from(0, 40),
+                  dice.random);
+  location.width = dice.from(33, 140);
+  location.height = dice.from(17, 80);
+  return minibrot ? towards_a_minibrot(location, dice) : location;
+}
+
+int setting(const char* name, int otherwise) {
+  const char* text = std::getenv(name);
+  return text != nullptr ? std::stoi(text) : otherwise;
+}
+
+TEST(Sweep, TheDefaultAgreesWithPlainPerturbationAndDirectIteration) {
+  // A render that falls back is right, but it shows that some shortcut is not.
+  struct Suspicious : Monitor {
+    void note(std::string_view message) override { ADD_FAILURE() << message; }
+  } monitor;
+  const int first = setting("FATHOM_SWEEP_FIRST", 0);
+  const int views = setting("FATHOM_SWEEP_VIEWS", 30);
+  std::int64_t pixels = 0;
+  std::int64_t resolved = 0;
+  std::int64_t wrong = 0;
+  for (int seed = first; seed < first + views; ++seed) {
+    const Location location = random_view(seed);
+    SCOPED_TRACE("seed " + std::to_string(seed));
+    Samples fast;
+    Frame(location, {}, monitor).trace_rows(0, location.height, fast);
+    Judge(location, 6).expect_right(fast);
+    const Samples plain = render(location, {.bla = false});
+    int differing = 0;
+    for (std::size_t k = 0; k < plain.count.size(); ++k) {
+      resolved += is_resolved(reading_at(plain, k)) ? 1 : 0;
+      differing += error_ratio(reading_at(plain, k), reading_at(fast, k)) > 1 ? 1 : 0;
+    }
+    // One pixel may lie on a crease or at the limit.
+    EXPECT_LE(differing, 1) << to_json(location);
+    pixels += std::ssize(plain.count);
+    wrong += differing;
+  }
+  std::cout << views << " views, " << pixels << " pixels, " << resolved << " resolved, " << wrong
+            << " differing\n";
+  EXPECT_GT(resolved, pixels / 3);
+  // A tenth of what a frame is allowed.
+  EXPECT_LE(wrong, pixels / 100'000);
+}
+
+}  // namespace
+}  // namespace fathom::testing
