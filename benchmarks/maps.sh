@@ -1,4 +1,4 @@
-# shellcheck shell=bash disable=SC2154
+# shellcheck shell=bash disable=SC2034,SC2154
 # Sourced by scripts/bench. A cubic map with two terms at 1e100: its step beside that of {"power": 3}, and
 # what jumps save it.
 

@@ -115,9 +115,9 @@ class MapEngine : public Engine {
     return {.to_u = scene_.view.shape,
             .radius = scene_.view.radius * to_double(abs(scene_.view.shape)),
             .order = jacobian ? 1 : 2,
-            .bits = jacobian ? 30.0 : 28.0,
+            .bits = jacobian ? 28.0 : 24.0,
             .orbit_length = longest_.end_row(),
-            .highest_limit = endless ? 8 * kPreparedRows : limits::kIterations,
+            .highest_limit = endless ? 4 * kPreparedRows : limits::kIterations,
             .least_count = scene_.view.spacing > kDirectSpacing ? 0 : longest_.end_row()};
   }
 

@@ -145,6 +145,25 @@ TEST(Maps, ServePixelsAgainThatLoseTheirPrecision) {
     EXPECT_LE(error_ratio(reading_at(wanted, k), reading_at(got, k)), 1) << k;
 }
 
+TEST(Maps, AreRightFromAReferenceThatIsFarTooShallow) {
+  Location location = stored_view("critical_points");
+  location.zoom = "1e5";
+  Monitor monitor;
+  const auto shallow = compute_map_reference(location, View(location), monitor);
+  location.zoom = "1e100";
+  EXPECT_GT(resolved(expect_right(location, 3, {.reference = shallow})), 60);
+}
+
+// At c = 1, the centre's orbit closes in on a fixed point that does not attract its neighbours.
+TEST(Maps, JumpAlongAnOrbitThatCreeps) {
+  Location location = map_view("c*z*(1 - z)", "0.5", {"1", "0"}, "1e30");
+  location.iterations = 20'000;
+  Work work;
+  render_map(location, {.work = &work});
+  EXPECT_EQ(work.undecided, 180);
+  EXPECT_LT(work.steps + work.jumps, 180 * 100);
+}
+
 TEST(Maps, TellLimitsApartAndHaveStripes) {
   Location location = map_view(
       kNewton, "c", {"-0.79370052598409973737585281963615413019574666394992650490414288", "0"}, "1e12");

@@ -15,18 +15,15 @@ constexpr int kFreeDepth = 24;
 Jump merged(const Jump& x, const Jump& y, int steps, bool jacobian) {
   const HdrFloat gain = jacobian ? abs(x.a) : abs(x.a.x);
   const HdrFloat source = jacobian ? abs(x.b) : abs(x.b.x);
-  const auto joined = [&](const Strain& first, const Strain& second) {
-    return Strain{std::max(first.by_offset, second.by_offset * gain),
-                  std::max(first.by_c, second.by_c + second.by_offset * source)};
+  const auto carried = [&](const Strain& later) {
+    return Strain{later.by_offset * gain, later.by_c + later.by_offset * source};
   };
-  Jump both{{},
-            {},
-            {},
-            {},
-            {},
-            joined(x.bend, y.bend),
-            joined(x.edge, y.edge),
-            x.stripe * power(kStripeDecay, steps) + y.stripe};
+  // Dropped terms add up, which tells where an orbit creeps. An edge is only crossed or not.
+  const Strain bend = carried(y.bend);
+  const Strain edge = carried(y.edge);
+  Jump both{.bend = {x.bend.by_offset + bend.by_offset, x.bend.by_c + bend.by_c},
+            .edge = {std::max(x.edge.by_offset, edge.by_offset), std::max(x.edge.by_c, edge.by_c)},
+            .stripe = x.stripe * power(kStripeDecay, steps) + y.stripe};
   if (jacobian) {
     both.a = y.a * x.a;
     both.b = y.a * x.b + y.b;

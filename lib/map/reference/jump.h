@@ -17,13 +17,13 @@ struct Strain {
 };
 
 struct Jump {
-  Linear a;
-  Linear b;
-  HdrComplex q;
-  HdrComplex p;
-  HdrComplex s;
-  Strain bend;        ///< It must be below epsilon...
-  Strain edge;        ///< ...and this one below 1/2, for creases and for leaving the reference.
+  Linear a = {};
+  Linear b = {};
+  HdrComplex q = {};
+  HdrComplex p = {};
+  HdrComplex s = {};
+  Strain bend = {};   ///< It must be below epsilon...
+  Strain edge = {};   ///< ...and this one below 1/2, for creases and for leaving the reference.
   double stripe = 0;  ///< What it adds to the stripe average.
 
   /// The largest |d| that it holds for, if any.

@@ -108,8 +108,9 @@ class SegmentBuilder {
 
   /// `smooth` is the distance over which the step is much the same.
   Jump step_jump(const MapStep& step, const Tape& tape, HdrFloat smooth, const Strain& pole) const {
-    Jump jump{tape.matrix(step.exact.by_z), tape.matrix(step.exact.by_c), {}, {}, {}, {},
-              strain_of(step.creases, tape)};
+    Jump jump{.a = tape.matrix(step.exact.by_z),
+              .b = tape.matrix(step.exact.by_c),
+              .edge = strain_of(step.creases, tape)};
     if (!formula_.jacobian()) {
       jump.q = tape[step.by_zz[0]] * 0.5;
       jump.p = tape[step.by_zc[0]];
@@ -202,7 +203,7 @@ class SegmentBuilder {
     segment_.rows.push_back(row);
     steps_.push_back(jump);
 
-    strain_ = std::max(strain_, ratio(abs(gain_), radius));
+    strain_ = strain_ + ratio(abs(gain_), radius);
     gain_ = jump.a * gain_;
     tip_.slope = jump.a * tip_.slope + jump.b * reference_.view.to_plane();
     tip_.z = tape.big(step.exact.value);
@@ -219,7 +220,7 @@ class SegmentBuilder {
   Segment segment_;
   std::vector<Jump> steps_;
   Linear gain_ = Linear::times(Complex{1, 0});  // Since the first row.
-  HdrFloat strain_;  // The inverse of an offset there that reaches some row's radius.
+  HdrFloat strain_;                             // What an offset of 1 there adds up to, in radii of the rows.
 };
 
 }  // namespace
