@@ -22,9 +22,9 @@ constexpr float kVisibleSpread = 12.0F / 255;
 struct Pixel {
   int x = 0;
   int y = 0;  // In the band.
-  Linear sum = {};
-  Linear darkest = {1, 1, 1};
-  Linear brightest = {};
+  LinearRgb sum = {};
+  LinearRgb darkest = {1, 1, 1};
+  LinearRgb brightest = {};
   int samples = 0;
 };
 

@@ -12,13 +12,13 @@ std::array<float, 3> direction(double azimuth, double elevation) {
           static_cast<float>(std::sin(elevation * kRadiansPerDegree))};
 }
 
-Linear scaled(Linear color, double factor) {
+LinearRgb scaled(LinearRgb color, double factor) {
   for (float& value : color) value *= static_cast<float>(factor);
   return color;
 }
 
 Lamp lamp_of(const Light& light) {
-  const Linear color = scaled(to_linear(light.color), light.intensity);
+  const LinearRgb color = scaled(to_linear(light.color), light.intensity);
   return {direction(light.azimuth, light.elevation), direction(light.azimuth, (light.elevation + 90) / 2),
           color, scaled(color, light.specular), static_cast<float>(light.gloss)};
 }

@@ -16,8 +16,8 @@ constexpr double kRadiansPerDegree = std::numbers::pi / 180;
 struct Lamp {
   std::array<float, 3> towards;  ///< x right, y down, z up to the viewer.
   std::array<float, 3> halfway;
-  Linear diffuse;
-  Linear specular;
+  LinearRgb diffuse;
+  LinearRgb specular;
   float gloss;
 };
 
@@ -47,10 +47,10 @@ struct FittedLook {
   FittedRamp ramp;
   std::vector<FittedLayer> layers;
   std::vector<Lamp> lamps;
-  Linear ground;
-  Linear ink;
-  Linear interior;
-  Linear glow;
+  LinearRgb ground;
+  LinearRgb ink;
+  LinearRgb interior;
+  LinearRgb glow;
   std::vector<FittedLook> fades;
 };
 

@@ -112,7 +112,7 @@ struct Rgb {
   Floats b;
 };
 
-HWY_INLINE Rgb splat(const Linear& color) { return {color[0], color[1], color[2]}; }
+HWY_INLINE Rgb splat(const LinearRgb& color) { return {color[0], color[1], color[2]}; }
 HWY_INLINE Rgb grey(Floats x) { return {x, x, x}; }
 
 /// Applies `function` to each channel of the colours.

@@ -47,7 +47,7 @@ std::vector<Gradient::Entry> tabulate(const Palette& palette, Blend blend, Gradi
 
 }  // namespace
 
-Linear to_linear(Color color) {
+LinearRgb to_linear(Color color) {
   const Triple linear = linear_of(color);
   return {static_cast<float>(linear[0]), static_cast<float>(linear[1]), static_cast<float>(linear[2])};
 }

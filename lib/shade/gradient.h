@@ -8,9 +8,9 @@
 
 namespace fathom {
 
-using Linear = std::array<float, 3>;
+using LinearRgb = std::array<float, 3>;
 
-Linear to_linear(Color color);
+LinearRgb to_linear(Color color);
 
 /// A palette as a table, which copies share.
 class Gradient {
