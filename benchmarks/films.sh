@@ -8,7 +8,7 @@ frames_per_second() {
   printf '%-52s %6.1f frames a second\n' "$label" "$(ratio "$frames" "$(median "${times[@]}")")"
 }
 
-# Films to Y4M. The strips are of the last 30 doublings, or for 4K the last 10, and play at the usual pace.
+# Films to Y4M, at each size that is given. The strips are of 30 doublings, and play at the usual pace.
 part_films() {
   local size compression zoom=(--from-zoom 9.3132257e40) frames=450
   echo '{"keys": [{"time": 0, "cycling": 0.1}, {"time": 10, "set": {"lights.0.azimuth": 0}}]}' >"$work/changing.json"

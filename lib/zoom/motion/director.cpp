@@ -85,7 +85,7 @@ class Release {
   void add_to(Json& key, double seconds, bool last) {
     constexpr double kShiftSeconds = 2.5;
     constexpr double kStretchSeconds = 6;
-    constexpr double kDegreesPerSecond = 18;
+    constexpr double kDegreesPerSecond = 25;
     const auto due = [&](double wanted) { return last || seconds >= std::max(wanted, kShiftSeconds); };
     if (left_.turn != 0 && due(std::abs(left_.turn) / kDegreesPerSecond))
       key.add("turn", rounded(left_.turn = 0));

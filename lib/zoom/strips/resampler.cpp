@@ -89,15 +89,17 @@ const Shader& Resampler::shader_for(int level, int strip, int y) {
 }
 
 void Resampler::seek(const Pose& pose, const Look& look) {
-  const bool recolor = version_ == 0 || pose.turn != pose_.turn || look != look_;
+  const bool new_look = version_ == 0 || look != look_;
+  const bool recolor = new_look || pose.turn != pose_.turn;
   pose_ = pose;
   constexpr Depth kShadersHeld = 16;  // In doublings either way, which is more than a frame spans.
   std::erase_if(shaders_, [&](const auto& held) {
-    return recolor || std::abs(static_cast<Depth>(held.first) / kShaderSteps - pose.depth) > kShadersHeld;
+    return new_look || std::abs(static_cast<Depth>(held.first) / kShaderSteps - pose.depth) > kShadersHeld;
   });
+  if (new_look) look_ = look;
   if (recolor) {
-    look_ = look;
     ++version_;
+    for (auto& held : shaders_) held.second.turn(-pose.turn);
   }
   const double turns = (pose.turn + source_.turn_offset) / 360;
   view_.turn = static_cast<float>(turns - std::floor(turns));
