@@ -19,7 +19,7 @@ constexpr float kNearDistance = 1.5F;
 constexpr float kVisibleBend = 6.0F / 255;
 constexpr float kVisibleSpread = 12.0F / 255;
 
-struct Pixel {
+struct PixelMean {
   int x = 0;
   int y = 0;  // In the band.
   LinearRgb sum = {};
@@ -28,7 +28,7 @@ struct Pixel {
   int samples = 0;
 };
 
-bool samples_agree(const Pixel& pixel) {
+bool samples_agree(const PixelMean& pixel) {
   for (std::size_t c = 0; c < 3; ++c) {
     if (std::sqrt(pixel.brightest[c]) - std::sqrt(pixel.darkest[c]) > kVisibleSpread) return false;
   }
@@ -36,10 +36,10 @@ bool samples_agree(const Pixel& pixel) {
 }
 
 // The pixels of a band from one column to another.
-class Tile {
+class TileRefiner {
  public:
-  Tile(const Frame& frame, const Location& location, const Painter& painter, const Band& band, int left,
-       double band_share)
+  TileRefiner(const Frame& frame, const Location& location, const Painter& painter, const Band& band,
+              int left, double band_share)
       : frame_(frame),
         location_(location),
         painter_(painter),
@@ -48,9 +48,9 @@ class Tile {
         right_(std::min(left + Frame::kTileSize, location.width)),
         share_per_sample_(band_share * (right_ - left_) / location.width / location.samples) {}
 
-  std::vector<Pixel> refine(std::span<const ImagePoint> pattern, bool uniform) {
+  std::vector<PixelMean> refine(std::span<const ImagePoint> pattern, bool uniform) {
     if (!uniform) trace_margins();
-    std::vector<Pixel> pixels;
+    std::vector<PixelMean> pixels;
     for (int y = 0; y < band_.rows; ++y) {
       for (int x = left_; x < right_; ++x) {
         if (uniform || is_near_set(x, y) || bends(x, y)) pixels.push_back({x, y});
@@ -58,7 +58,7 @@ class Tile {
     }
     const std::size_t first_round = uniform ? 0 : std::min<std::size_t>(kFirstRound, pattern.size());
     sample(pixels, pattern.first(first_round));
-    const auto unsettled = [&](const Pixel& pixel) { return uniform || !samples_agree(pixel); };
+    const auto unsettled = [&](const PixelMean& pixel) { return uniform || !samples_agree(pixel); };
     const auto end = std::stable_partition(pixels.begin(), pixels.end(), unsettled);
     sample({pixels.begin(), end}, pattern.subspan(first_round));
     return pixels;
@@ -105,7 +105,7 @@ class Tile {
     return false;
   }
 
-  void sample(std::span<Pixel> pixels, std::span<const ImagePoint> offsets) {
+  void sample(std::span<PixelMean> pixels, std::span<const ImagePoint> offsets) {
     if (offsets.empty()) return;
     const double share = share_per_sample_ * static_cast<double>(offsets.size());
     const auto total = static_cast<double>(pixels.size());
@@ -113,7 +113,7 @@ class Tile {
     while (!pixels.empty()) {
       const auto batch = pixels.first(std::min(pixels.size(), kPointsPerTrace / offsets.size()));
       pixels = pixels.subspan(batch.size());
-      for (const Pixel& pixel : batch) {
+      for (const PixelMean& pixel : batch) {
         for (const auto& [x, y] : offsets) points_.push_back({pixel.x + x, band_.top + pixel.y + y});
       }
       trace(colors_);
@@ -122,7 +122,7 @@ class Tile {
     }
   }
 
-  void add(Pixel& pixel, std::size_t first, std::size_t count) const {
+  void add(PixelMean& pixel, std::size_t first, std::size_t count) const {
     for (std::size_t c = 0; c < 3; ++c) {
       for (const float value : std::span(colors_[c]).subspan(first, count)) {
         pixel.sum[c] += value;
@@ -175,8 +175,8 @@ void antialias(const Frame& frame, const Location& location, const Painter& pain
   // Tiles read their neighbours' centres, so the means go elsewhere until all are done.
   Colors means = band.colors;
   const auto refine = [&](int tile) {
-    Tile work(frame, location, painter, band, tile * Frame::kTileSize, share);
-    for (const Pixel& pixel : work.refine(pattern, uniform)) {
+    TileRefiner work(frame, location, painter, band, tile * Frame::kTileSize, share);
+    for (const PixelMean& pixel : work.refine(pattern, uniform)) {
       const std::size_t k = static_cast<std::size_t>(pixel.y) * location.width + pixel.x;
       for (std::size_t c = 0; c < 3; ++c) means[c][k] = pixel.sum[c] / static_cast<float>(pixel.samples);
     }
