@@ -70,8 +70,11 @@ stop() {
 }
 
 @test "a terminal shows the time left" {
-  TERM=xterm script -qec "timeout --foreground 2 ${FATHOM@Q} zoom --zoom 9 --size 64x36 --frames 1e6 -o - >/dev/null" \
-    /dev/null </dev/null >screen || true
+  TERM=xterm script -qfec "exec ${FATHOM@Q} zoom --zoom 9 --size 64x36 --frames 1e6 -o - >/dev/null" \
+    /dev/null </dev/null >screen 3>&- &
+  eventually grep -q $'\rmovie [0-9]*%, .* left' screen || true
+  kill $!
+  wait $! || true
   grep -q $'\rmovie [0-9]*%, .* left' screen
 }
 
@@ -89,13 +92,13 @@ stop() {
   fails 2 "mmx" render --instruction-set mmx -o a.png
 }
 
-@test "signals stop the reference, and leave the old output and nothing else" {
+@test "signals stop the reference, and leave the old output and at most a checkpoint" {
   echo old >a.png
   "$FATHOM" render "${slow[@]}" --cache orbits -o a.png &
   stop INT 130 $!
   "$FATHOM" zoom "${slow[@]}" --frames 5 -o a.mp4 &
   stop TERM 143 $!
-  [[ $(find . -type f) == ./a.png && $(<a.png) == old ]]
+  [[ $(find . -type f ! -name '*.checkpoint') == ./a.png && $(<a.png) == old ]]
 }
 
 @test "signals stop a run that is blocked on its input or its output" {
