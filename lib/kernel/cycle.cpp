@@ -69,8 +69,13 @@ bool CycleSearch::has_cycle(const PausedPixel& pixel) {
 std::optional<Cycle> CycleSearch::cycle_of(Complex u, std::optional<HdrComplex> late) {
   // A neighbour's cycle is a good guess.
   std::optional<Cycle> cycle = last_ ? settle(u, last_->point, last_->period, kMostRounds / 3) : std::nullopt;
-  if (!cycle && last_ && late) cycle = settle(u, *late, last_->period, kMostRounds / 3);
-  if (!cycle) cycle = search_returns(u, late);
+  // Most pixels that have no such cycle have none at all, so each failure doubles the number that are not searched.
+  if (!cycle && (!late || ++misses_ > patience_)) {
+    if (last_ && late) cycle = settle(u, *late, last_->period, kMostRounds / 3);
+    if (!cycle) cycle = search_returns(u, late);
+    misses_ = 0;
+    patience_ = cycle ? 0 : 2 * patience_ + 1;
+  }
   if (cycle) last_ = cycle;
   return cycle;
 }
@@ -84,7 +89,7 @@ std::optional<Cycle> CycleSearch::search_returns(Complex u, const std::optional<
   walk.climb(ladder_);
   HdrFloat nearest{1, 64};
   // One pixel that has no cycle must leave some moves for the others.
-  const std::int64_t give_up = moves_left_ / 2;
+  const std::int64_t give_up = late ? moves_left_ - moves_left_ / 4 : 0;
   for (int guesses = 0; walk.count() < limit_ && guesses < kMostGuesses && moves_left_ > give_up;) {
     // No jump may pass one of the reference's own.
     const auto& returns = scene_.closest_returns();

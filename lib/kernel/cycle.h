@@ -34,6 +34,7 @@ class CycleSearch {
   void allow(std::int64_t moves, std::int64_t per_proof = 0) {
     moves_left_ = moves;
     per_proof_ = per_proof;
+    misses_ = patience_ = 0;
   }
 
   /// Whether cycle_of() applies: to z^p + c, which has at most one attracting cycle, and is inside if it has.
@@ -61,6 +62,8 @@ class CycleSearch {
   double epsilon_;
   std::int64_t moves_left_ = 0;
   std::int64_t per_proof_ = 0;
+  std::int64_t misses_ = 0;
+  std::int64_t patience_ = 0;
   const Ladder* ladder_ = nullptr;  // The deepest about 0.
   Monitor& monitor_;
   std::optional<Cycle> last_;
