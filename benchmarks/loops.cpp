@@ -25,13 +25,13 @@ void limb_step(benchmark::State& state) {
   for ([[maybe_unused]] auto round : state) orbit.advance();
   benchmark::DoNotOptimize(orbit.position());
 }
-BENCHMARK(limb_step)->RangeMultiplier(4)->Range(256, 16384);
+BENCHMARK(limb_step)->RangeMultiplier(4)->Range(256, 1 << 20);
 
 void mpfr_step(benchmark::State& state) {
   ExactOrbit orbit(BigComplex(state.range(0)), BigComplex(kBounded, state.range(0)));
   for ([[maybe_unused]] auto round : state) benchmark::DoNotOptimize(orbit.advance({}));
 }
-BENCHMARK(mpfr_step)->RangeMultiplier(4)->Range(256, 16384);
+BENCHMARK(mpfr_step)->RangeMultiplier(4)->Range(256, 1 << 20);
 
 void tree(benchmark::State& state, const char* name) {
   Monitor monitor;

@@ -1,6 +1,7 @@
 #include "kernel/cycle.h"
 
 #include <algorithm>
+#include <functional>
 
 #include "base/cancel.h"
 #include "base/tuning.h"
@@ -40,7 +41,7 @@ bool CycleSearch::proves_inside(const PausedPixel& pixel) {
   const auto holds = [&](const Disc& disc) {
     return norm(pixel.u - disc.centre) < disc.radius * disc.radius;
   };
-  if (std::any_of(inside_.rbegin(), inside_.rend(), holds)) {
+  if (std::ranges::any_of(inside_, holds)) {
     moves_left_ += per_proof_;
     return true;
   }
@@ -61,8 +62,12 @@ bool CycleSearch::has_cycle(const PausedPixel& pixel) {
   if (!cycle || cycle->distance < kLeastDistance) return cycle.has_value();
   // A multiple of the period gives too large an estimate.
   cycle = shortest(u, *cycle);
-  if (moves_left_ > 0)
-    inside_.push_back({u, cycle->distance * to_double(sqrt(abs(determinant(scene_.to_u)))) / 4});
+  if (moves_left_ <= 0) return true;
+  // The largest come first, and the smallest are not worth a look.
+  constexpr std::size_t kMostDiscs = 24;
+  const Disc disc{u, cycle->distance * to_double(sqrt(abs(determinant(scene_.to_u)))) / 4};
+  inside_.insert(std::ranges::upper_bound(inside_, disc.radius, std::greater(), &Disc::radius), disc);
+  if (inside_.size() > kMostDiscs) inside_.pop_back();
   return true;
 }
 

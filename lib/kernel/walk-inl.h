@@ -6,6 +6,9 @@
 #define FATHOM_KERNEL_WALK_INL_H
 #endif
 
+#include <algorithm>
+#include <span>
+
 #include "base/tuning.h"
 #include "kernel/jump-inl.h"
 #include "kernel/sorting-inl.h"
@@ -50,16 +53,19 @@ class Walk {
       if (length == 0) continue;
       for (std::size_t k = 0; k < length; ++k) prepare(stations[k], begin++, early);
       sorter_.account(tile_.work.steps, batch.size() * length);
-      const auto steps = [&](auto stripes) FATHOM_LAMBDA {
-        pass(batch, {stations.data(), length}, stripes,
-             [&](const Station& at, Pixels pixels, State& state)
-                 FATHOM_LAMBDA { step(at, source_, pixels, state, stripes); });
+      const std::span<const Station> run(stations.data(), length);
+      const auto steps = [&](auto span, auto rare) FATHOM_LAMBDA {
+        pass(batch, span, rare, [&](const Station& at, Pixels pixels, State& state, bool stripes) FATHOM_LAMBDA {
+          step(at, source_, pixels, state, stripes);
+        });
       };
-      if constexpr (Pixels::kWide) {
-        steps(tile_.scene.stripes);
-      } else {
-        tile_.scene.stripes ? steps(std::true_type()) : steps(std::false_type());
+      if constexpr (!Pixels::kWide) {
+        if (!tile_.scene.stripes && std::ranges::none_of(run, &Station::may_escape)) {
+          length == 1 ? steps(run.template first<1>(), std::false_type()) : steps(run, std::false_type());
+          continue;
+        }
       }
+      steps(run, std::true_type());
     }
   }
 
@@ -125,9 +131,10 @@ class Walk {
     sorter_.account(tile_.work.jumps, batch.size());
     const Jumper<Pixels> jumper(tree_, node);
     const bool stripes = tile_.scene.stripes;
+    const StripeRun stripe = node.stripe;
     for_each_vector<Pixels>(batch, [&](Pixels pixels) FATHOM_LAMBDA {
       State state = pixels.load(stripes);
-      jump(jumper, node.stripe, pixels, state);
+      jump(jumper, stripe, pixels, state);
       pixels.store(state, stripes);
     });
   }
@@ -143,26 +150,39 @@ class Walk {
     if constexpr (Pixels::kNear) add_gain(state, gain, contraction_);
   }
 
-  /// Takes a move from each station. A pixel that rebases at one is kept as it was there.
-  template <class Move>
-  HWY_INLINE void pass(Batch& batch, std::span<const Station> stations, bool stripes, const Move& move) {
-    sorter_.sift(batch, rebased_, [&](Pixels pixels) FATHOM_LAMBDA {
+  /// Takes a move from each station. A pixel that rebases at one is kept as it was there. Only a `rare` pass
+  /// has stripes or escapes.
+  template <std::size_t kExtent, class Move>
+  HWY_INLINE void pass(Batch& batch, std::span<const Station, kExtent> stations, bool rare, const Move& move) {
+    const bool stripes = rare && tile_.scene.stripes;
+    const auto goes_on = [&](const Station& at, C d) FATHOM_LAMBDA { return rare ? stays(at, d) : is_below(d, at.radius); };
+    // A copy cannot be changed by the stores to the batch, so it stays in registers.
+    const Station first = stations.front();
+    const Workspace::Lease left(tile_.workspace);
+    sorter_.sift(batch, kExtent == 1 ? *left : rebased_, [&](Pixels pixels) FATHOM_LAMBDA {
       State state = pixels.load(stripes);
       State kept = state;
-      Vec count = splat(0);
-      Mask going = hn::FirstN(kTag, kLanes);
-      for (const Station& at : stations) {
-        State rebased = state;
-        rebased.d = at.z + state.d;
-        kept = Pixels::choose_state(going, rebased, kept);
-        count = choose(going, splat(at.count), count);
-        going = both(going, stays(at, state.d));
-        move(at, pixels, state);
+      kept.d = first.z + state.d;
+      Mask going = goes_on(first, state.d);
+      move(first, pixels, state, stripes);
+      if constexpr (kExtent != 1) {
+        Vec count = splat(first.count);
+        for (const Station& at : stations.subspan(1)) {
+          State rebased = state;
+          rebased.d = at.z + state.d;
+          kept = Pixels::choose_state(going, rebased, kept);
+          count = choose(going, splat(at.count), count);
+          going = both(going, goes_on(at, state.d));
+          move(at, pixels, state, stripes);
+        }
+        pixels.set(Pixels::kCount, pixels.count() + hn::IfThenZeroElse(going, count));
       }
       pixels.store(Pixels::choose_state(going, state, kept), stripes);
-      pixels.set(Pixels::kCount, pixels.count() + hn::IfThenZeroElse(going, count));
       return hn::Not(going);
     });
+    // Few pixels rebase at any one point, so the others' counts are best left out of the cache.
+    for_each_vector<Pixels>(*left, [&](Pixels pixels) FATHOM_LAMBDA { pixels.set(Pixels::kCount, pixels.count() + splat(first.count)); });
+    sorter_.merge(*left, rebased_);
   }
 
   HWY_NOINLINE void take_leap(std::int64_t index, Batch& batch) {
@@ -176,10 +196,9 @@ class Walk {
     const Source<Pixels> none{Linear{}};
     const Jumper<Pixels> jumper(leap.rest.jump);
     sorter_.account(tile_.work.jumps, batch.size());
-    pass(batch, {&station, 1}, scene.stripes,
-         [&](const Station& at, Pixels pixels, State& state) FATHOM_LAMBDA {
-           step(at, none, pixels, state, scene.stripes);
-           jump(jumper, leap.rest.stripe, pixels, state);
+    pass(batch, std::span<const Station, 1>(&station, 1), true, [&](const Station& at, Pixels pixels, State& state, bool stripes) FATHOM_LAMBDA {
+      step(at, none, pixels, state, stripes);
+      jump(jumper, leap.rest.stripe, pixels, state);
          });
   }
 

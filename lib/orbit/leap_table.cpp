@@ -151,7 +151,8 @@ std::optional<LeapPlan> LeapTable::plan(HdrFloat w, HdrFloat tolerance, std::int
     const double cost = (wanted->order + 2) * product_cost(wanted->bits);
     const double without = best ? (best->order + 2) * product_cost(best->bits) / static_cast<double>(have)
                                 : step_cost(c_.re.bits());
-    if (without * static_cast<double>(period) < 2 * cost) continue;
+    // One that is built stays worth raising, as no long leap may follow the shorter one.
+    if (entries_[entry].series.empty() && without * static_cast<double>(period) < 2 * cost) continue;
     for (std::size_t grade = 0; grade < kOrders.size(); ++grade) {
       if (kOrders[grade] < wanted->order) continue;
       if (++entries_[entry].missed[grade] <= kOrders[grade] || !is_worth_building(entry, grade)) continue;

@@ -57,7 +57,7 @@ class LeapTable {
 
  private:
   using Series = std::vector<BigComplex>;
-  static constexpr std::array kOrders = {1, 2, 3, 4, 6, 8, 12, 16, 24};
+  static constexpr std::array kOrders = {1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64};
 
   struct Entry {
     ClosestReturn closest;
