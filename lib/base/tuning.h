@@ -19,6 +19,8 @@ constexpr double kCoveredDwell = 256;
 constexpr double kJumpBits = 20;
 /// ...but they are too few to find the pixels that any error at all moves across a crease.
 constexpr double kCreaseJumpBits = 28;
+/// Beyond this, the fault may as well lie with the margin.
+constexpr double kJumpBitsAlone = 32;
 /// A jump is as right as a double here.
 constexpr double kExactJumpBits = 50;
 /// Where an offset may stay at many more pixels' worth of its derivative than this, its jumps are shortened.
@@ -65,13 +67,15 @@ constexpr std::int64_t kMostSeriesMoves = 1 << 10;
 constexpr std::int64_t kSeriesCost = 3;
 /// A pass over a batch costs as much as this many pixels in it.
 constexpr std::int64_t kPassCost = 64;
+/// Working out the jump of a leap costs this many.
+constexpr std::int64_t kLeapCost = 512;
 /// Near pixels are first searched for a cycle after this many steps, and then after so many times as many.
 constexpr std::int64_t kFirstHorizon = 1 << 12;
 /// In a deep view that is at least this many of its last closest return.
 constexpr std::int64_t kPeriodsToHorizon = 4;
-constexpr std::int64_t kHorizonGrowth = 8;
-/// A move in the search for a cycle costs as much as this many in the kernel...
-constexpr std::int64_t kScalarMoveCost = 1024;
+constexpr int kHorizonGrowth = 8;
+/// The search for a cycle gets one move for so many in the kernel, which is about a tenth of the time...
+constexpr std::int64_t kScalarMoveCost = 4096;
 /// ...and each search may take this many more than the tile has cost.
 constexpr std::int64_t kLeastSearch = 128;
 /// In a view of slow pixels, the centre's cycle is worth a few hundredths of a second.
@@ -84,11 +88,13 @@ constexpr std::int64_t kSlowPixel = 2048;
 /// A rung's relative error at its edge. Chaotic pixels need only that it changes no drift measurably.
 constexpr double kRungError = 0x1p-24;
 /// A rung that can be this right all over its minibrot gets the lowest order that is.
-constexpr double kPlainRungError = 0x1p-40;
+constexpr double kPlainRungError = 0x1p-47;
 /// What a rung leaves out counts only at its very edge, so one use in this many needs the whole margin.
 constexpr double kUsesPerEdge = 64;
 /// A term in u that moves no pixel by this much is left out.
 constexpr double kNegligibleShift = 0x1p-14;
+/// Rounding errors partly cancel, so a thousand add up to this much less than their sum.
+constexpr double kRoundingLuck = 16;
 /// A rung reaches no further than this many times the z^p that doubles some point of its orbit.
 constexpr double kWidestRung = 2;
 /// A pixel that a rung would take to within this share of its end stays on the reference, which it is about
@@ -100,7 +106,7 @@ constexpr double kRungDrift = 0x1p-6;
 /// A rung costs several plain steps.
 constexpr std::int64_t kLeastRungSteps = 6;
 /// One about a cycle has the highest order, and costs as much as this many periods.
-constexpr std::int64_t kLeastRungPeriods = 8;
+constexpr std::int64_t kLeastRungPeriods = 16;
 /// A rung takes its stripes from the reference. After one of this length, they have faded before any escape.
 constexpr std::int64_t kLeastStripedRungSteps = 64;
 /// After this many rungs pixels leave a ladder, in case another stage suits them better by now.

@@ -20,8 +20,8 @@ class Charts::Walk {
         settings_(settings),
         leap_periods_(std::move(leap_periods)),
         charts_(charts) {
-    offset_ = Bivariate::in_u({}, settings.source.x);
-    offset_.rows[0] = Bivariate::Row::line({}, Complex{1, 0});
+    offset_ = ChartSeries::in_u({}, settings.source.x);
+    offset_.rows[0] = ChartSeries::Row::line({}, Complex{1, 0});
     whole_.jump.b = settings.source.x;
   }
 
@@ -43,7 +43,7 @@ class Charts::Walk {
       while (stop < std::min(end, index_ + kBlock) && !is_landmark(stop)) ++stop;
       if (!put_off(run_of_moves<ConformalJump>(reader_, index_, stop, settings_))) {
         for (std::int64_t index = index_; index < stop; ++index) {
-          offset_ = raised(reader_.z(index)) + Bivariate::in_u({}, settings_.source.x);
+          offset_ = raised(reader_.z(index)) + ChartSeries::in_u({}, settings_.source.x);
         }
       }
       rounding_ += kRounding * static_cast<double>(stop - index_);
@@ -74,20 +74,20 @@ class Charts::Walk {
 
   bool ends_a_move(std::int64_t count) const { return orbit_.count_at(orbit_.index_at(count)) == count; }
 
-  Bivariate raised(const HdrComplex& z) const {
-    return power_offset(z, offset_ + Bivariate::in_u(z), offset_, exponent_);
+  ChartSeries raised(const HdrComplex& z) const {
+    return power_offset(z, offset_ + ChartSeries::in_u(z), offset_, exponent_);
   }
 
   void leap(const Chart& inner) {
     const HdrComplex z = reader_.z(index_);
     if (!put_off(leap_jump(z, inner, settings_))) {
       const HdrComplex per_unit(1 / inner.unit, 0);
-      Bivariate about = inner.offset.shifted(to_complex(power(z, exponent_) * per_unit));
+      ChartSeries about = inner.offset.shifted(to_complex(power(z, exponent_) * per_unit));
       about.rows[0].terms[0] = {};
-      const Bivariate v = raised(z) * per_unit;
+      const ChartSeries v = raised(z) * per_unit;
       constexpr std::int64_t kBits = 60;
       const std::int64_t order = 2 + kBits / std::max<std::int64_t>(1, -1 - v.rows[0].bound().exponent);
-      offset_ = compose(about, v, static_cast<int>(std::min<std::int64_t>(order, Bivariate::Row::kOrder)));
+      offset_ = about.of(v, static_cast<int>(std::min<std::int64_t>(order, ChartSeries::Row::kOrder)));
     }
     rounding_ += inner.rounding;
     index_ = orbit_.index_at(orbit_.count_at(index_) + inner.steps);
@@ -116,8 +116,8 @@ class Charts::Walk {
   void catch_up() {
     const ConformalJump& jump = pending_.jump;
     if (pending_.validity.scale.exponent < Validity::kUnbounded) {
-      offset_ = offset_ * (offset_ * jump.q + Bivariate::in_u(jump.a, jump.p)) +
-                Bivariate::in_u({}, jump.b, jump.s);
+      offset_ = offset_ * (offset_ * jump.q + ChartSeries::in_u(jump.a, jump.p)) +
+                ChartSeries::in_u({}, jump.b, jump.s);
     }
     pending_ = {};
   }
@@ -125,9 +125,9 @@ class Charts::Walk {
   void add_chart() {
     catch_up();
     const std::int64_t count = orbit_.count_at(index_);
-    constexpr int kOrder = Bivariate::Row::kOrder;
+    constexpr int kOrder = ChartSeries::Row::kOrder;
     const double radius =
-        std::min(0x1p-4, std::pow(kRounding, 1.0 / kOrder) / growth_after(offset_.rows[0], kOrder));
+        std::min(0x1p-4, std::pow(kRounding, 1.0 / kOrder) / offset_.growth_after(kOrder));
     Chart chart{count,     reader_.z(index_), unit_,           offset_,
                 rounding_, unit_ * radius,    whole_.validity, whole_.stripe};
     calibrate(chart);
@@ -143,10 +143,10 @@ class Charts::Walk {
   void calibrate(Chart& chart) {
     const HdrComplex w = power(chart.end, exponent_);
     if (!(abs(w) < chart.exact_radius) || w.mantissa == Complex{} || !ends_a_move(2 * chart.steps)) return;
-    const Bivariate::Row& series = chart.offset.rows[0];
+    const ChartSeries::Row& series = chart.offset.rows[0];
     const HdrComplex v = w * (1 / chart.unit);
     HdrComplex claimed;
-    for (int k = Bivariate::Row::kOrder; k > 0; --k) claimed = (claimed + series[k]) * v;
+    for (int k = ChartSeries::Row::kOrder; k > 0; --k) claimed = (claimed + series[k]) * v;
     const double rounding =
         4 * kRounding * (1 + to_double(std::min(abs(chart.end) / abs(claimed), HdrFloat(0x1p60))));
     if (rounding >= chart.rounding) return;
@@ -166,7 +166,7 @@ class Charts::Walk {
   HdrFloat nearest_{1, 64};  // A norm, as is the next.
   HdrFloat leap_norm_;       // No chart holds for a larger z.
   HdrFloat unit_ = 1;
-  Bivariate offset_;
+  ChartSeries offset_;
   double rounding_ = kRounding;
   Bounded<ConformalJump> pending_;  // The moves that `offset_` has yet to take.
   Bounded<ConformalJump> whole_;    // All of them.
@@ -176,9 +176,9 @@ Bounded<ConformalJump> Chart::jump_from(const HdrComplex& w) const {
   const HdrFloat per_unit = 1 / unit;
   const Complex v = to_complex(w * per_unit);
   // The first three terms of a row about v.
-  const auto about = [&](const Bivariate::Row& row) {
+  const auto about = [&](const ChartSeries::Row& row) {
     std::array<Complex, 3> sums = {};
-    for (int k = Bivariate::Row::kOrder; k >= 0; --k) {
+    for (int k = ChartSeries::Row::kOrder; k >= 0; --k) {
       sums = {sums[0] * v + row.terms[k], sums[1] * v + sums[0], sums[2] * v + sums[1]};
     }
     return std::array<HdrComplex, 3>{
@@ -195,16 +195,6 @@ Bounded<ConformalJump> Chart::jump_from(const HdrComplex& w) const {
            .s = about(offset.rows[2])[0]},
           here,
           stripe};
-}
-
-/// A symmetry can cancel some terms, so several count.
-double growth_after(const Bivariate::Row& series, int order) {
-  constexpr int kLast = Bivariate::Row::kOrder;
-  double most = 0;
-  for (int k = std::min(order + 1, kLast - 1); k <= std::min(order + 3, kLast); ++k) {
-    most = std::max(most, std::pow(max_norm(series.terms[k]) / max_norm(series.terms[1]), 1.0 / (k - 1)));
-  }
-  return most;
 }
 
 Charts::Charts(const Orbit& critical, std::vector<std::int64_t> leap_periods, const JumpSettings& settings)

@@ -14,12 +14,14 @@ namespace fathom {
 
 struct JumpSettings;
 
+using ChartSeries = Bivariate<12>;
+
 /// After `steps` steps z is at `end` + `offset`, with z^p = `unit` v.
 struct Chart {
   std::int64_t steps = 0;
   HdrComplex end;
   HdrFloat unit;
-  Bivariate offset;
+  ChartSeries offset;
   double rounding = 0;    ///< The share of `offset` that rounding errors may have added up to.
   HdrFloat exact_radius;  ///< For z^p within this, the terms that are left out are below a double's last bit.
   Validity validity;      ///< Of second order in z^p.
@@ -28,9 +30,6 @@ struct Chart {
   /// The steps but the first as a jump from z^p = w, whose d is a change of w.
   Bounded<ConformalJump> jump_from(const HdrComplex& w) const;
 };
-
-/// By what factor, at most, the terms of a series after `order` grow from one to the next.
-double growth_after(const Bivariate::Row& series, int order);
 
 /// The charts of a critical orbit, in order. A closest return that the next soon beats has none, unless it is
 /// the period of a leap.

@@ -48,7 +48,10 @@ bool CycleSearch::proves_inside(const PausedPixel& pixel) {
   // Within a period an attracted orbit may stretch, but not by this much.
   constexpr double kMostGain = 0x1p48;
   const int exponent = scene_.formula.step(pixel.count).power;
-  if (moves_left_ <= 0 || pixel.gain * norm(power_slope(pixel.z, exponent)) > kMostGain) return false;
+  const HdrFloat gain = pixel.gain * norm(power_slope(pixel.z, exponent));
+  if (moves_left_ <= 0 || gain > kMostGain) return false;
+  // A few are searched all the same, for their discs.
+  if (gain < pixel.promising_gain && ++promising_ % 512 != 1) return false;
   if (!(has_one_cycle(scene_) ? has_cycle(pixel) : is_trapped(pixel))) return false;
   moves_left_ += per_proof_;
   return true;

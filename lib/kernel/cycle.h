@@ -21,6 +21,8 @@ struct PausedPixel {
   Complex u;
   HdrComplex z;
   HdrFloat gain;
+  /// A pixel whose gain is below this will have contracted enough by the next horizon, with no search.
+  HdrFloat promising_gain;
   std::int64_t count = 0;
 };
 
@@ -62,6 +64,7 @@ class CycleSearch {
   double epsilon_;
   std::int64_t moves_left_ = 0;
   std::int64_t per_proof_ = 0;
+  std::int64_t promising_ = 0;
   std::int64_t misses_ = 0;
   std::int64_t patience_ = 0;
   const Ladder* ladder_ = nullptr;  // The deepest about 0.

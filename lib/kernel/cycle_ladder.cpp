@@ -12,7 +12,11 @@
 namespace fathom {
 namespace {
 
-using Row = Bivariate::Row;
+using CycleSeries = RungDraft::Series;
+using Row = CycleSeries::Row;
+
+/// Short charts leave nothing out.
+bool is_whole(const Chart& chart) { return chart.offset.growth_after(ChartSeries::Row::kOrder) == 0; }
 
 /// The chart's fixed point nearest to 0, if that is nearly neutral and well within it.
 std::optional<HdrComplex> neutral_point(const Chart& chart, int exponent) {
@@ -27,7 +31,7 @@ std::optional<HdrComplex> neutral_point(const Chart& chart, int exponent) {
     if (abs(v) > 1) return std::nullopt;
     HdrComplex value;
     HdrComplex slope;
-    for (int k = Row::kOrder; k >= 0; --k) {
+    for (int k = ChartSeries::Row::kOrder; k >= 0; --k) {
       slope = slope * v + value;
       value = value * v + chart.offset.rows[0][k];
     }
@@ -37,9 +41,8 @@ std::optional<HdrComplex> neutral_point(const Chart& chart, int exponent) {
     change = (chart.end + value - z) / slack;
     z = z + change;
   }
-  // Short charts are whole polynomials.
   const bool within =
-      abs(power(z, exponent)) < chart.exact_radius || growth_after(chart.offset.rows[0], Row::kOrder) == 0;
+      abs(power(z, exponent)) < chart.exact_radius || is_whole(chart);
   const bool neutral = multiplier.mantissa != Complex{} && std::abs(log2(abs(multiplier))) < tuning::kNeutral;
   return abs(change) < abs(z) * 1e-6 && within && neutral ? std::optional(z) : std::nullopt;
 }
@@ -95,7 +98,7 @@ void set_slope(RungDraft& draft, const BigComplex& slope) {
 
 /// Twice the steps, unless the second half would start where it does not hold.
 bool double_draft(RungDraft& draft, BigComplex& slope, double largest_u) {
-  constexpr int kOrder = Rung::kMostOrder;
+  constexpr int kOrder = Rung::kCycleOrder;
   const HdrComplex per_unit(1 / draft.unit, 0);
   const double stretch = to_double(abs(slope.to_hdr().value()));
   const double shift =
@@ -110,12 +113,12 @@ bool double_draft(RungDraft& draft, BigComplex& slope, double largest_u) {
   second_slope.add(curve.shifted(start)[1] * per_unit);
   BigMultiplier(slope.re.bits()).multiply(slope, second_slope);
 
-  Bivariate second = draft.offset.shifted(start);
+  CycleSeries second = draft.offset.shifted(start);
   draft.constant = draft.constant + second.rows[0][0];
   second.rows[0].terms[0] = {};
   // The halves' errors add up, the second's from further out.
   draft.least_growth = draft.growth(kOrder) * std::pow(1 + power(stretch, kOrder), 1.0 / kOrder);
-  draft.offset = compose(second, draft.offset * per_unit);
+  draft.offset = second.of(draft.offset * per_unit);
   set_slope(draft, slope);
   draft.steps *= 2;
   draft.stripe = then(draft.stripe, draft.stripe);
@@ -139,19 +142,21 @@ std::optional<Ladder> cycle_ladder(const Chart& chart, std::span<const Ladder> k
   Ladder ladder{HdrFloat(1, point.exponent), point.mantissa, 1, {}};
   ExactPeriod exact = exact_period(point, chart.steps, scene, monitor);
   RungDraft draft{.steps = chart.steps, .unit = ladder.unit / exponent, .constant = exact.miss};
-  const Bivariate x{{Row::line({}, HdrComplex(draft.unit, 0)), {}, {}}};
+  const CycleSeries x{{Row::line({}, HdrComplex(draft.unit, 0)), {}, {}}};
   const HdrComplex per_unit(1 / chart.unit, 0);
   const HdrComplex v = power(point, exponent) * per_unit;
-  Bivariate about = chart.offset.shifted(to_complex(v));
+  CycleSeries about = CycleSeries::from(chart.offset).shifted(to_complex(v));
   about.rows[0].terms[0] = {};
-  draft.offset = compose(about, power_offset(point, x + Bivariate::in_u(point), x, exponent) * per_unit);
+  draft.offset = about.of(power_offset(point, x + CycleSeries::in_u(point), x, exponent) * per_unit, ChartSeries::Row::kOrder);
   set_slope(draft, exact.slope);
   draft.stripe = then(stripe_of(point.mantissa), chart.stripe);
+  // Orbits that leave the chart's disc would meet the terms that it lacks.
+  const HdrFloat room = is_whole(chart) ? abs(point) : (root(chart.exact_radius, exponent) - abs(point)) / 2;
   do {
     if (draft.drift(scene.radius) > tuning::kRungDrift) break;
     if (draft.steps < std::max(least_rung_steps(scene), tuning::kLeastRungPeriods * chart.steps)) continue;
-    const double edge = std::min(1.0, draft.radius(Rung::kMostOrder, tuning::kRungError));
-    add_rung(ladder, draft.finish(Rung::kMostOrder, edge, ladder, scene.radius));
+    const double edge = std::min({1.0, to_double(room / draft.unit), draft.radius(Rung::kCycleOrder, tuning::kRungError)});
+    add_rung(ladder, draft.finish(Rung::kCycleOrder, edge, ladder, scene.radius));
   } while (draft.steps < limits::kIterations && double_draft(draft, exact.slope, scene.radius));
   return ladder.rungs.empty() ? std::nullopt : std::optional(std::move(ladder));
 }

@@ -102,7 +102,7 @@ class Climb {
       const Vec error =
           limit.tail == 0
               ? rounding
-              : hn::MulAdd(tail, raise<Rung::kMostOrder>(linear ? share : lower_power(share) * share),
+              : hn::MulAdd(tail, linear ? raise<Rung::kCycleOrder>(share) : raise<Rung::kReturnOrder>(lower_power(share) * share),
                            rounding);
       const Vec spare = hn::NegMulAdd(error, size, norm(pixels.derivative()[0])) * slope;
       // A derivative that has overflowed is large enough.
@@ -122,6 +122,7 @@ class Climb {
 
   HWY_NOINLINE void apply(const Rung& rung, Batch& batch) {
     sorter_.account(tile_.work.jumps, batch.size());
+    tile_.surcharge += static_cast<std::int64_t>(batch.size()) * (rung.orders[0] + (Pixels::kNear ? rung.orders[1] : 0));
     // Horner's rule is one long chain, so vectors are interleaved.
     constexpr std::size_t kInFlight = Pixels::kNear || kLanes < 8 ? 2 : 3;
     const bool stripes = tile_.scene.stripes;

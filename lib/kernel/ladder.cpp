@@ -22,8 +22,7 @@ std::int64_t last_useful_count(const Scene& scene) {
 
 void add_return(std::vector<Ladder>& ladders, const Chart& chart, const Scene& scene) {
   const int exponent = scene.formula.max_power();
-  RungDraft draft{chart.steps,  chart.unit,   chart.end,
-                  chart.offset, chart.stripe, std::max(chart.rounding, 0x1p-52)};
+  RungDraft draft{chart.steps,  chart.unit,   chart.end, RungDraft::Series::from(chart.offset), chart.stripe, std::max(chart.rounding, 0x1p-52), Rung::kReturnOrder};
   const HdrFloat slope = abs(chart.offset.rows[0][1]) / chart.unit;
   if (chart.steps < least_rung_steps(scene) || slope.mantissa == 0 ||
       draft.drift(scene.radius) > tuning::kRungDrift)
@@ -32,7 +31,7 @@ void add_return(std::vector<Ladder>& ladders, const Chart& chart, const Scene& s
   const HdrFloat size = std::max(root(1 / slope, exponent - 1), abs(chart.end));
   const HdrFloat wanted = std::min(power(size, exponent) * 8 / chart.unit, HdrFloat(tuning::kWidestRung));
   int order = 1;
-  while (order < Rung::kMostOrder && draft.radius(order, tuning::kPlainRungError) < to_double(wanted))
+  while (order < Rung::kReturnOrder && draft.radius(order, tuning::kPlainRungError) < to_double(wanted))
     ++order;
   draft.rescale(std::min(wanted, HdrFloat(std::min(draft.radius(order, tuning::kRungError), 1e100))));
   // No rung passes an escape.
@@ -52,7 +51,7 @@ void add_return(std::vector<Ladder>& ladders, const Chart& chart, const Scene& s
 
 double Rung::error_at(double x_norm, int exponent) const {
   const auto size = [&](double norm) { return power(std::sqrt(norm), exponent); };
-  return error + u_error + size(x_norm) * (rounding + tail * power(size(x_norm / edge), kMostOrder));
+  return error + u_error + size(x_norm) * (rounding + tail * power(size(x_norm / edge), orders[0]));
 }
 
 double RungDraft::drift(double largest_u) const {
@@ -72,7 +71,7 @@ Rung RungDraft::finish(int order, double edge, const Ladder& ladder, double larg
   const HdrFloat w_unit = power(ladder.unit, ladder.exponent);
   rung.scale = to_double(1 / root(unit / w_unit, ladder.exponent));
   for (int k = 0; k <= order; ++k) {
-    for (int j = 0; j < Bivariate::kRows; ++j) {
+    for (int j = 0; j < Rung::kRows; ++j) {
       rung.terms[k][j] = to_complex((j + k == 0 ? constant : offset.rows[j][k]) * (1 / ladder.unit));
     }
   }
@@ -87,7 +86,7 @@ Rung RungDraft::finish(int order, double edge, const Ladder& ladder, double larg
   }
   rung.edge = std::pow(edge, 2.0 / ladder.exponent) / (rung.scale * rung.scale);
   rung.rounding = rounding;
-  (order == Rung::kMostOrder ? rung.tail : rung.rounding) += power(edge * growth(order), order);
+  (order == most_order ? rung.tail : rung.rounding) += power(edge * growth(order), order);
   const HdrFloat per_x = unit / (w_unit * abs(offset.rows[0][1]));
   rung.end = to_double(abs(constant) * per_x);
   rung.error = 0x1p-52 * rung.end;

@@ -13,16 +13,20 @@ namespace fathom {
 /// x' as a polynomial in v = (scale x)^exponent and in u. Its errors are given as the change of
 /// w = x^exponent that would have the same effect.
 struct Rung {
-  static constexpr int kMostOrder = Bivariate::Row::kOrder - 1;
+  /// The orders of rungs that reach as far as they can: about 0, and about a cycle, whose symmetry leaves
+  /// only some of the terms to do the work.
+  static constexpr int kReturnOrder = ChartSeries::Row::kOrder - 1;
+  static constexpr int kCycleOrder = 31;
+  static constexpr int kRows = ChartSeries::kRows;
 
   double steps = 0;
-  std::array<int, Bivariate::kRows> orders =
+  std::array<int, kRows> orders =
       {};  ///< In v, for each power of u. It is -1 for one that is left out.
   double scale = 0;
-  std::array<std::array<Complex, Bivariate::kRows>, kMostOrder + 1> terms =
+  std::array<std::array<Complex, kRows>, kCycleOrder + 1> terms =
       {};           ///< By order in v, then in u.
   double edge = 0;  ///< The norm of x up to which it holds.
-  /// Its error is |w| times `rounding` plus `tail` (|w| / |w at the edge|)^kMostOrder...
+  /// Its error is |w| times `rounding` plus `tail` (|w| / |w at the edge|)^order...
   double rounding = 0;
   double tail = 0;
   double error = 0;      ///< ...plus this...

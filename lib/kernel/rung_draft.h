@@ -6,15 +6,18 @@ namespace fathom {
 
 /// A series that takes a point of a ladder's plane to the next, and the size of what it gets wrong.
 struct RungDraft {
+  using Series = Bivariate<Rung::kCycleOrder + 1>;
+
   std::int64_t steps = 0;
   HdrFloat unit;  ///< Of w.
   HdrComplex constant;
-  Bivariate offset = {};
+  Series offset = {};
   StripeRun stripe = {};
   double rounding = 0x1p-52;
+  int most_order = Rung::kCycleOrder;
   double least_growth = 0;  ///< Of the terms that are not known.
 
-  double growth(int order) const { return std::max(least_growth, growth_after(offset.rows[0], order)); }
+  double growth(int order) const { return std::max(least_growth, offset.growth_after(order, most_order + 1)); }
   /// The |v| at which the terms after `order` make that relative error.
   double radius(int order, double error) const { return std::pow(error, 1.0 / order) / growth(order); }
   /// How far the largest u bends it.

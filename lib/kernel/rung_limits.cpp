@@ -26,7 +26,7 @@ LadderLimits::LadderLimits(const Ladder& rungs, bool near, const Scene& scene, c
     const bool may_leave = ladder.exponent > 1 && margin * rung.error > shift;
     limits.push_back(
         {.floor = floor,
-         .rounding = power(margin * rung.rounding, 2),
+         .rounding = power(margin * rung.rounding / tuning::kRoundingLuck, 2),
          .tail = power(margin * rung.tail / tuning::kUsesPerEdge, 2),
          .small_x = may_leave ? std::pow(rung.end * tuning::kNearRungEnd, 2.0 / exponent) : 0,
          .small_floor = std::max(floor, power(rung.end * tuning::kSpreadAtRungEnd / exponent, 2))});

@@ -32,10 +32,10 @@ Thresholds::Thresholds(const Scene& scene, const Accuracy& accuracy, bool has_la
   wide = scene.julia || scene.spacing < HdrFloat(1, scene.formula.max_power() == 2 ? -900 : -450);
   const bool may_revive = scene.revival > tuning::kNegligibleRevival;
   lost_ratio = may_revive ? tuning::kLostRatio : 0;
-  // Whatever tightens the jumps tightens the rest too.
+  // If tighter jumps do not satisfy the probes, the rest tightens with them.
   const int order = scene.formula.family() == Family::kFolded ? 1 : 2;
   const double tightened =
-      accuracy.epsilon > 0 ? std::exp2(-tuning::kJumpBits) / power(accuracy.epsilon, order) : 1;
+      accuracy.epsilon > 0 ? std::exp2(-tuning::kJumpBitsAlone) / power(accuracy.epsilon, order) : 1;
   margin = tuning::kMargin * std::clamp(tightened, 1.0, 0x1p20);
 
   // A pixel's slope is within a small factor of the reference's, until it rebases.

@@ -123,7 +123,8 @@ class TileLoop {
     if (tile_.cycles != nullptr) {
       // A proof saves what the pixel would cost up to the next horizon.
       const std::int64_t moves = tile_.cost() / tuning::kScalarMoveCost + tuning::kLeastSearch;
-      const std::int64_t growth = tile_.horizon < tile_.accuracy.limit ? tuning::kHorizonGrowth : 1;
+      const int growth = tile_.horizon < tile_.accuracy.limit ? tuning::kHorizonGrowth : 1;
+      const HdrFloat promising = growth > 1 ? root(tile_.thresholds.contraction.threshold, growth / 2) : 0;
       tile_.cycles->allow(moves, moves * growth / static_cast<std::int64_t>(paused_->size()));
       for (std::size_t pixel = 0; pixel < paused_->size(); ++pixel) {
         const auto field = [at = paused_->at(pixel)](int which) -> double& {
@@ -136,7 +137,8 @@ class TileLoop {
             .u = {field(Near::kU), field(Near::kU + 1)},
             .z = {{field(Near::kOffset), field(Near::kOffset + 1)}, exponent(Near::kOffsetExponent)},
             .gain = {std::min(field(Near::kGain), 0x1p1000), exponent(Near::kGainExponent)},
-            .count = static_cast<std::int64_t>(field(Near::kCount))};
+            .promising_gain = promising,
+ .count = static_cast<std::int64_t>(field(Near::kCount))};
         if (tile_.cycles->proves_inside(paused))
           field(Near::kLabel) += 1.0 * Batch::kCapacity * tile_.thresholds.contraction.times;
       }

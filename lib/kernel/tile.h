@@ -29,8 +29,9 @@ struct Tile {
   std::int64_t horizon = accuracy.limit;
   Work work = {};
   std::int64_t passes = 0;
+  std::int64_t surcharge = 0;  ///< What leaps and rungs have cost beyond a jump each.
 
-  std::int64_t cost() const { return work.steps + work.jumps + passes * tuning::kPassCost; }
+  std::int64_t cost() const { return work.steps + work.jumps + surcharge + passes * tuning::kPassCost; }
   /// Throws if the work is cancelled or over its budget.
   void poll() const;
 };

@@ -193,6 +193,7 @@ class Walk {
     prepare(station, index, tile_.thresholds.rebases_early);
     const Real radius = broadcast<Real>(leap.radius);
     station.radius = choose(radius < station.radius, radius, station.radius);
+    tile_.surcharge += tuning::kLeapCost + 4 * static_cast<std::int64_t>(batch.size());
     const Source<Pixels> none{Linear{}};
     const Jumper<Pixels> jumper(leap.rest.jump);
     sorter_.account(tile_.work.jumps, batch.size());
