@@ -37,9 +37,9 @@ constexpr double kNegligibleRevival = 3e-5;
 /// A pixel rebases when |z| < this times the power times |d|. That is a little early, so that pixels which
 /// no jump would take gather at the start of the orbit, where they fill vectors.
 constexpr double kRebaseRatio = 1.5;
-/// Where ladders or direct iteration would serve it better, it rebases at this share of Z, which is too much
-/// for jumps: at a leap, or at a run of steps beyond that index.
-constexpr double kEarlyRebase = 0x1p-10;
+/// Where ladders or direct iteration would serve it better, it rebases at this share of epsilon Z, which is
+/// too much for jumps: at a leap, or at a run of steps beyond that index.
+constexpr double kEarlyRebase = 1.0 / 16;
 constexpr std::int64_t kEarlyRebaseFrom = 256;
 /// A pixel keeps its own c while z^p is within this factor of what c can change it by. Another c would
 /// move a chaotic pixel by nothing, but would change how long such pixels last.
@@ -78,6 +78,8 @@ constexpr int kHorizonGrowth = 8;
 constexpr std::int64_t kScalarMoveCost = 4096;
 /// ...and each search may take this many more than the tile has cost.
 constexpr std::int64_t kLeastSearch = 128;
+/// The last one, after which pixels stay undecided, may take this many more for each.
+constexpr std::int64_t kLastSearchMoves = 4;
 /// In a view of slow pixels, the centre's cycle is worth a few hundredths of a second.
 constexpr std::int64_t kCentralCycleMoves = 1 << 16;
 

@@ -126,8 +126,7 @@ class Charts::Walk {
     catch_up();
     const std::int64_t count = orbit_.count_at(index_);
     constexpr int kOrder = ChartSeries::Row::kOrder;
-    const double radius =
-        std::min(0x1p-4, std::pow(kRounding, 1.0 / kOrder) / offset_.growth_after(kOrder));
+    const double radius = std::min(0x1p-4, std::pow(kRounding, 1.0 / kOrder) / offset_.growth_after(kOrder));
     Chart chart{count,     reader_.z(index_), unit_,           offset_,
                 rounding_, unit_ * radius,    whole_.validity, whole_.stripe};
     calibrate(chart);

@@ -29,6 +29,17 @@ CycleSearch::CycleSearch(const Scene& scene, std::span<const Ladder> ladders, co
   if (deepest != ladders.end()) ladder_ = &*deepest;
 }
 
+void CycleSearch::begin_round(std::int64_t tile_cost, std::size_t pixels, bool last,
+                              const Contraction& contraction) {
+  const auto many = static_cast<std::int64_t>(pixels);
+  moves_left_ = tile_cost / tuning::kScalarMoveCost + tuning::kLeastSearch +
+                (last ? many * tuning::kLastSearchMoves : 0);
+  // A proof saves what the pixel would cost up to the next horizon.
+  per_proof_ = moves_left_ * (last ? 1 : tuning::kHorizonGrowth) / many;
+  promising_gain_ = last ? 0 : root(contraction.threshold, tuning::kHorizonGrowth / 2);
+  misses_ = patience_ = 0;
+}
+
 /// False if the pixel is escaping, or the moves have run out.
 bool CycleSearch::move(PixelWalk& walk, std::int64_t most_steps) {
   if (moves_left_ <= 0) return false;
@@ -51,7 +62,7 @@ bool CycleSearch::proves_inside(const PausedPixel& pixel) {
   const HdrFloat gain = pixel.gain * norm(power_slope(pixel.z, exponent));
   if (moves_left_ <= 0 || gain > kMostGain) return false;
   // A few are searched all the same, for their discs.
-  if (gain < pixel.promising_gain && ++promising_ % 512 != 1) return false;
+  if (gain < promising_gain_ && ++promising_ % 512 != 1) return false;
   if (!(has_one_cycle(scene_) ? has_cycle(pixel) : is_trapped(pixel))) return false;
   moves_left_ += per_proof_;
   return true;
@@ -77,7 +88,8 @@ bool CycleSearch::has_cycle(const PausedPixel& pixel) {
 std::optional<Cycle> CycleSearch::cycle_of(Complex u, std::optional<HdrComplex> late) {
   // A neighbour's cycle is a good guess.
   std::optional<Cycle> cycle = last_ ? settle(u, last_->point, last_->period, kMostRounds / 3) : std::nullopt;
-  // Most pixels that have no such cycle have none at all, so each failure doubles the number that are not searched.
+  // Most pixels that have no such cycle have none at all, so each failure doubles the number that are not
+  // searched.
   if (!cycle && (!late || ++misses_ > patience_)) {
     if (last_ && late) cycle = settle(u, *late, last_->period, kMostRounds / 3);
     if (!cycle) cycle = search_returns(u, late);

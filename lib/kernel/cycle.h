@@ -4,6 +4,7 @@
 #include <optional>
 #include <vector>
 
+#include "formula/contraction.h"
 #include "kernel/engine.h"
 #include "kernel/pixel_walk.h"
 #include "kernel/series.h"
@@ -21,8 +22,6 @@ struct PausedPixel {
   Complex u;
   HdrComplex z;
   HdrFloat gain;
-  /// A pixel whose gain is below this will have contracted enough by the next horizon, with no search.
-  HdrFloat promising_gain;
   std::int64_t count = 0;
 };
 
@@ -32,12 +31,11 @@ class CycleSearch {
   CycleSearch(const Scene& scene, std::span<const Ladder> ladders, const Accuracy& accuracy,
               std::optional<Cycle> guess, Monitor& monitor);
 
-  /// From now on it gives up after that many moves, and `per_proof` more for each pixel that it settles.
-  void allow(std::int64_t moves, std::int64_t per_proof = 0) {
-    moves_left_ = moves;
-    per_proof_ = per_proof;
-    misses_ = patience_ = 0;
-  }
+  /// From now on it gives up after that many moves.
+  void allow(std::int64_t moves) { moves_left_ = moves; }
+  /// Sets out to search that many pixels of a tile which has cost that many moves. At the `last` horizon a
+  /// proof saves no time.
+  void begin_round(std::int64_t tile_cost, std::size_t pixels, bool last, const Contraction& contraction);
 
   /// Whether cycle_of() applies: to z^p + c, which has at most one attracting cycle, and is inside if it has.
   static bool has_one_cycle(const Scene& scene) {
@@ -64,6 +62,7 @@ class CycleSearch {
   double epsilon_;
   std::int64_t moves_left_ = 0;
   std::int64_t per_proof_ = 0;
+  HdrFloat promising_gain_;  // Below it, a pixel will have contracted enough by the next horizon.
   std::int64_t promising_ = 0;
   std::int64_t misses_ = 0;
   std::int64_t patience_ = 0;

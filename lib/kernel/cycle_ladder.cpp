@@ -41,8 +41,7 @@ std::optional<HdrComplex> neutral_point(const Chart& chart, int exponent) {
     change = (chart.end + value - z) / slack;
     z = z + change;
   }
-  const bool within =
-      abs(power(z, exponent)) < chart.exact_radius || is_whole(chart);
+  const bool within = abs(power(z, exponent)) < chart.exact_radius || is_whole(chart);
   const bool neutral = multiplier.mantissa != Complex{} && std::abs(log2(abs(multiplier))) < tuning::kNeutral;
   return abs(change) < abs(z) * 1e-6 && within && neutral ? std::optional(z) : std::nullopt;
 }
@@ -147,7 +146,8 @@ std::optional<Ladder> cycle_ladder(const Chart& chart, std::span<const Ladder> k
   const HdrComplex v = power(point, exponent) * per_unit;
   CycleSeries about = CycleSeries::from(chart.offset).shifted(to_complex(v));
   about.rows[0].terms[0] = {};
-  draft.offset = about.of(power_offset(point, x + CycleSeries::in_u(point), x, exponent) * per_unit, ChartSeries::Row::kOrder);
+  draft.offset = about.of(power_offset(point, x + CycleSeries::in_u(point), x, exponent) * per_unit,
+                          ChartSeries::Row::kOrder);
   set_slope(draft, exact.slope);
   draft.stripe = then(stripe_of(point.mantissa), chart.stripe);
   // Orbits that leave the chart's disc would meet the terms that it lacks.
@@ -155,7 +155,8 @@ std::optional<Ladder> cycle_ladder(const Chart& chart, std::span<const Ladder> k
   do {
     if (draft.drift(scene.radius) > tuning::kRungDrift) break;
     if (draft.steps < std::max(least_rung_steps(scene), tuning::kLeastRungPeriods * chart.steps)) continue;
-    const double edge = std::min({1.0, to_double(room / draft.unit), draft.radius(Rung::kCycleOrder, tuning::kRungError)});
+    const double edge =
+        std::min({1.0, to_double(room / draft.unit), draft.radius(Rung::kCycleOrder, tuning::kRungError)});
     add_rung(ladder, draft.finish(Rung::kCycleOrder, edge, ladder, scene.radius));
   } while (draft.steps < limits::kIterations && double_draft(draft, exact.slope, scene.radius));
   return ladder.rungs.empty() ? std::nullopt : std::optional(std::move(ladder));

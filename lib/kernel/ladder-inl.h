@@ -99,11 +99,12 @@ class Climb {
       const Vec size = norm(pixels.offset());
       const Vec slope = linear ? splat(1) : lower_power(size);
       const Vec share = size * per_edge;
-      const Vec error =
-          limit.tail == 0
-              ? rounding
-              : hn::MulAdd(tail, linear ? raise<Rung::kCycleOrder>(share) : raise<Rung::kReturnOrder>(lower_power(share) * share),
-                           rounding);
+      const Vec error = limit.tail == 0
+                            ? rounding
+                            : hn::MulAdd(tail,
+                                         linear ? raise<Rung::kCycleOrder>(share)
+                                                : raise<Rung::kReturnOrder>(lower_power(share) * share),
+                                         rounding);
       const Vec spare = hn::NegMulAdd(error, size, norm(pixels.derivative()[0])) * slope;
       // A derivative that has overflowed is large enough.
       Mask fits = hn::AndNot(spare < choose(size < small_x, small_floor, floor),
@@ -122,7 +123,8 @@ class Climb {
 
   HWY_NOINLINE void apply(const Rung& rung, Batch& batch) {
     sorter_.account(tile_.work.jumps, batch.size());
-    tile_.surcharge += static_cast<std::int64_t>(batch.size()) * (rung.orders[0] + (Pixels::kNear ? rung.orders[1] : 0));
+    tile_.surcharge +=
+        static_cast<std::int64_t>(batch.size()) * (rung.orders[0] + (Pixels::kNear ? rung.orders[1] : 0));
     // Horner's rule is one long chain, so vectors are interleaved.
     constexpr std::size_t kInFlight = Pixels::kNear || kLanes < 8 ? 2 : 3;
     const bool stripes = tile_.scene.stripes;

@@ -22,7 +22,10 @@ std::int64_t last_useful_count(const Scene& scene) {
 
 void add_return(std::vector<Ladder>& ladders, const Chart& chart, const Scene& scene) {
   const int exponent = scene.formula.max_power();
-  RungDraft draft{chart.steps,  chart.unit,   chart.end, RungDraft::Series::from(chart.offset), chart.stripe, std::max(chart.rounding, 0x1p-52), Rung::kReturnOrder};
+  RungDraft draft{chart.steps,       chart.unit,
+                  chart.end,         RungDraft::Series::from(chart.offset),
+                  chart.stripe,      std::max(chart.rounding, 0x1p-52),
+                  Rung::kReturnOrder};
   const HdrFloat slope = abs(chart.offset.rows[0][1]) / chart.unit;
   if (chart.steps < least_rung_steps(scene) || slope.mantissa == 0 ||
       draft.drift(scene.radius) > tuning::kRungDrift)

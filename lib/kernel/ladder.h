@@ -20,11 +20,9 @@ struct Rung {
   static constexpr int kRows = ChartSeries::kRows;
 
   double steps = 0;
-  std::array<int, kRows> orders =
-      {};  ///< In v, for each power of u. It is -1 for one that is left out.
+  std::array<int, kRows> orders = {};  ///< In v, for each power of u. It is -1 for one that is left out.
   double scale = 0;
-  std::array<std::array<Complex, kRows>, kCycleOrder + 1> terms =
-      {};           ///< By order in v, then in u.
+  std::array<std::array<Complex, kRows>, kCycleOrder + 1> terms = {};  ///< By order in v, then in u.
   double edge = 0;  ///< The norm of x up to which it holds.
   /// Its error is |w| times `rounding` plus `tail` (|w| / |w at the edge|)^order...
   double rounding = 0;

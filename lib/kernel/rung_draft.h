@@ -17,7 +17,9 @@ struct RungDraft {
   int most_order = Rung::kCycleOrder;
   double least_growth = 0;  ///< Of the terms that are not known.
 
-  double growth(int order) const { return std::max(least_growth, offset.growth_after(order, most_order + 1)); }
+  double growth(int order) const {
+    return std::max(least_growth, offset.growth_after(order, most_order + 1));
+  }
   /// The |v| at which the terms after `order` make that relative error.
   double radius(int order, double error) const { return std::pow(error, 1.0 / order) / growth(order); }
   /// How far the largest u bends it.

@@ -121,11 +121,8 @@ class TileLoop {
   /// Marks the paused pixels that are proven inside, and sends all of them on.
   void search_for_cycles() {
     if (tile_.cycles != nullptr) {
-      // A proof saves what the pixel would cost up to the next horizon.
-      const std::int64_t moves = tile_.cost() / tuning::kScalarMoveCost + tuning::kLeastSearch;
-      const int growth = tile_.horizon < tile_.accuracy.limit ? tuning::kHorizonGrowth : 1;
-      const HdrFloat promising = growth > 1 ? root(tile_.thresholds.contraction.threshold, growth / 2) : 0;
-      tile_.cycles->allow(moves, moves * growth / static_cast<std::int64_t>(paused_->size()));
+      tile_.cycles->begin_round(tile_.cost(), paused_->size(), tile_.horizon == tile_.accuracy.limit,
+                                tile_.thresholds.contraction);
       for (std::size_t pixel = 0; pixel < paused_->size(); ++pixel) {
         const auto field = [at = paused_->at(pixel)](int which) -> double& {
           return at[which * Batch::kStride];
@@ -137,8 +134,8 @@ class TileLoop {
             .u = {field(Near::kU), field(Near::kU + 1)},
             .z = {{field(Near::kOffset), field(Near::kOffset + 1)}, exponent(Near::kOffsetExponent)},
             .gain = {std::min(field(Near::kGain), 0x1p1000), exponent(Near::kGainExponent)},
-            .promising_gain = promising,
- .count = static_cast<std::int64_t>(field(Near::kCount))};
+
+            .count = static_cast<std::int64_t>(field(Near::kCount))};
         if (tile_.cycles->proves_inside(paused))
           field(Near::kLabel) += 1.0 * Batch::kCapacity * tile_.thresholds.contraction.times;
       }

@@ -55,9 +55,9 @@ class Walk {
       sorter_.account(tile_.work.steps, batch.size() * length);
       const std::span<const Station> run(stations.data(), length);
       const auto steps = [&](auto span, auto rare) FATHOM_LAMBDA {
-        pass(batch, span, rare, [&](const Station& at, Pixels pixels, State& state, bool stripes) FATHOM_LAMBDA {
-          step(at, source_, pixels, state, stripes);
-        });
+        pass(batch, span, rare,
+             [&](const Station& at, Pixels pixels, State& state, bool stripes)
+                 FATHOM_LAMBDA { step(at, source_, pixels, state, stripes); });
       };
       if constexpr (!Pixels::kWide) {
         if (!tile_.scene.stripes && std::ranges::none_of(run, &Station::may_escape)) {
@@ -84,7 +84,8 @@ class Walk {
     const Orbit& orbit = orbit_.orbit();
     if constexpr (Pixels::kFamily != Family::kQuadratic) at.step = PlainStep(orbit_.step(index));
     // A high power turns a small change of z into a large one.
-    const double share = early ? tuning::kEarlyRebase : 1 / (1 + tuning::kRebaseRatio * at.step.power);
+    const double share = early ? tuning::kEarlyRebase * std::max(tile_.accuracy.epsilon, 0x1p-14)
+                               : 1 / (1 + tuning::kRebaseRatio * at.step.power);
     const bool origin = index == 0 && orbit.critical;
     const Complex rounded = orbit_.rounded(index);
     if constexpr (Pixels::kWide) {
@@ -153,9 +154,11 @@ class Walk {
   /// Takes a move from each station. A pixel that rebases at one is kept as it was there. Only a `rare` pass
   /// has stripes or escapes.
   template <std::size_t kExtent, class Move>
-  HWY_INLINE void pass(Batch& batch, std::span<const Station, kExtent> stations, bool rare, const Move& move) {
+  HWY_INLINE void pass(Batch& batch, std::span<const Station, kExtent> stations, bool rare,
+                       const Move& move) {
     const bool stripes = rare && tile_.scene.stripes;
-    const auto goes_on = [&](const Station& at, C d) FATHOM_LAMBDA { return rare ? stays(at, d) : is_below(d, at.radius); };
+    const auto goes_on = [&](const Station& at, C d)
+                             FATHOM_LAMBDA { return rare ? stays(at, d) : is_below(d, at.radius); };
     // A copy cannot be changed by the stores to the batch, so it stays in registers.
     const Station first = stations.front();
     const Workspace::Lease left(tile_.workspace);
@@ -181,7 +184,9 @@ class Walk {
       return hn::Not(going);
     });
     // Few pixels rebase at any one point, so the others' counts are best left out of the cache.
-    for_each_vector<Pixels>(*left, [&](Pixels pixels) FATHOM_LAMBDA { pixels.set(Pixels::kCount, pixels.count() + splat(first.count)); });
+    for_each_vector<Pixels>(*left, [&](Pixels pixels) FATHOM_LAMBDA {
+      pixels.set(Pixels::kCount, pixels.count() + splat(first.count));
+    });
     sorter_.merge(*left, rebased_);
   }
 
@@ -197,9 +202,10 @@ class Walk {
     const Source<Pixels> none{Linear{}};
     const Jumper<Pixels> jumper(leap.rest.jump);
     sorter_.account(tile_.work.jumps, batch.size());
-    pass(batch, std::span<const Station, 1>(&station, 1), true, [&](const Station& at, Pixels pixels, State& state, bool stripes) FATHOM_LAMBDA {
-      step(at, none, pixels, state, stripes);
-      jump(jumper, leap.rest.stripe, pixels, state);
+    pass(batch, std::span<const Station, 1>(&station, 1), true,
+         [&](const Station& at, Pixels pixels, State& state, bool stripes) FATHOM_LAMBDA {
+           step(at, none, pixels, state, stripes);
+           jump(jumper, leap.rest.stripe, pixels, state);
          });
   }
 

@@ -13,7 +13,8 @@ struct Bivariate {
   std::array<Row, kRows> rows = {};  ///< Row j is the factor of u^j.
 
   /// constant + by_u u + by_uu u^2.
-  static Bivariate in_u(const HdrComplex& constant, const HdrComplex& by_u = {}, const HdrComplex& by_uu = {}) {
+  static Bivariate in_u(const HdrComplex& constant, const HdrComplex& by_u = {},
+                        const HdrComplex& by_uu = {}) {
     return {{Row::line(constant), Row::line(by_u), Row::line(by_uu)}};
   }
 
@@ -55,8 +56,8 @@ struct Bivariate {
     return sum;
   }
 
-  /// By what factor, at most, the terms in v alone grow from one to the next after `order`, judged by those up
-  /// to `known`. A symmetry can cancel some, so several count.
+  /// By what factor, at most, the terms in v alone grow from one to the next after `order`, judged by those
+  /// up to `known`. A symmetry can cancel some, so several count.
   double growth_after(int order, int known = kOrder) const {
     double most = 0;
     for (int k = std::min(order + 1, known - known / 8); k <= std::min(order + 3, known); ++k) {

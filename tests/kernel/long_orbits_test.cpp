@@ -32,16 +32,21 @@ TEST(LongOrbits, ANeckOfAMinibrotIsCrossedInFewMoves) {
 }
 
 TEST(LongOrbits, CuspsAndNecksOfAnyPowerAreRight) {
-  // That of z^3 + c is at 2 / sqrt 27.
-  for (const auto& [centre, exponent, zoom] : {std::tuple(Coordinates{"0.25000001", "0"}, 2, "3e10"),
-                                               {{"-0.75", "0.0001"}, 2, "1e8"},
-                                               {{"0.38490018945975", "0"}, 3, "3e10"}}) {
+  // That of z^3 + c is at 2 / sqrt 27. In the wider views, the channel out of the cusp is thinner than a
+  // pixel.
+  const Coordinates cusp = {"0.25000001", "0"};
+  const Coordinates cubic_cusp = {"0.38490018945975", "0"};
+  for (const auto& [centre, exponent, zoom, resolved] : {std::tuple(cusp, 2, "2e12", 16),
+                                                         {cusp, 2, "3e10", 0},
+                                                         {{"-0.75", "0.0001"}, 2, "1e8", 16},
+                                                         {cubic_cusp, 3, "2e12", 16},
+                                                         {cubic_cusp, 3, "3e10", 0}}) {
     Location location = view(centre, zoom, 100'000, 16, 10);
     location.formula = {{exponent}};
     FrameStats stats;
     const Samples samples = render(location, {}, &stats);
-    EXPECT_GT(expect_like_plain_perturbation(location, samples), 10);
-    EXPECT_LT(stats.steps + stats.jumps, 8000 * stats.samples) << zoom;
+    EXPECT_GE(expect_like_plain_perturbation(location, samples), resolved);
+    EXPECT_LT(stats.steps + stats.jumps, 4000 * stats.samples) << exponent << ", " << zoom;
   }
 }
 
