@@ -21,7 +21,7 @@ int Catalogue::follow_up(const Cell& cell, Complex sample, const Sighting& seen)
   int tries = 0;
   // Copies of the set line the real axis. Where that is a crease, only a guess on it leads to them.
   const HdrFloat height = abs(sides.x.im()) + abs(sides.y.im());
-  if (plane_.has_creases() && abs(box_.point_at(cell.centre).im.to_hdr()) < height * 1.5) {
+  if (plane_.dynamics().creased && abs(box_.point_at(cell.centre).im.to_hdr()) < height * 1.5) {
     Root on_axis = guess;
     mpfr_set_zero(on_axis.point.im, 1);
     on_axis.error = least_size(sides);

@@ -26,13 +26,13 @@ Location frame_minibrot(Plane& plane, const Root& rough, const Location& view, c
   const Root root = refined(plane, rough, resolution, phase);
   const Linear copy = copy_of_set(plane, root);
   const double from = log2(4 / (sqrt(abs(determinant(View(view).to_plane()))) * view.height));
-  const double to = log2(zoom_of_copy(copy, view, plane.is_conformal()));
+  const double to = log2(zoom_of_copy(copy, view, plane.dynamics().conformal));
   Location found = moved_to(view, root, hdr_exp2(std::lerp(from, to, options.stop_at)), resolution);
   // A copy with no creases is the same upside down, which spares it being turned round to undo a mirroring.
-  const bool flip = determinant(copy) < 0 && !plane.has_creases();
+  const bool flip = determinant(copy) < 0 && !plane.dynamics().creased;
   found.transform = transform_like({copy.x, copy.y * (flip ? -1 : 1)}, view);
   // With folds much of the inside is chaotic, and would run to any limit.
-  if (plane.is_conformal()) {
+  if (plane.dynamics().conformal) {
     found.iterations = std::max<std::int64_t>(
         10'000, kIterationsPerPeriod * std::min(root.period, limits::kIterations / kIterationsPerPeriod));
   }
@@ -60,6 +60,7 @@ std::vector<Location> find_places(const Location& view, const FindOptions& optio
   }
 
   Plane plane(view, options.cache, monitor);
+  if (!options.misiurewicz) check_critical_start(plane, box_of(view));
   const Quest quest{options.misiurewicz, options.count, view.iterations.value_or(0),
                     options.misiurewicz ? kMisiurewiczPatience : 1};
   const Finds finds = select_roots(plane, view, quest, options.near_centre);

@@ -121,7 +121,7 @@ Location morph(const Location& view, int morphings, std::uint64_t seed, Monitor&
   if (morphings < 1 || morphings > kMostMorphings)
     throw InputError(fmt::format("morphings: it must be from 1 to {}", kMostMorphings));
   Plane plane(view, cache, monitor);
-  if (!plane.is_one_power()) throw InputError("formula: Julia morphing is for z^p + c only");
+  if (!plane.dynamics().is_one_power()) throw InputError("formula: Julia morphing is for z^p + c only");
 
   const Quest quest{.iterations = view.iterations.value_or(0)};
   Finds finds = search(plane, box_of(view), quest);
@@ -132,7 +132,7 @@ Location morph(const Location& view, int morphings, std::uint64_t seed, Monitor&
   }
   report(finds, quest, monitor);
 
-  Morphing morphing(plane, plane.critical_point(finds.roots.front().point).order, seed);
+  Morphing morphing(plane, plane.dynamics().first_step(finds.roots.front().point).order, seed);
   for (int k = 1; k <= morphings; ++k) {
     plane.report_as(fmt::format("morphing {} of {}", k, morphings));
     if (k == 1) {

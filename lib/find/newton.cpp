@@ -53,13 +53,13 @@ BigComplex cancelling(const BigComplex& gap, const BigComplex& x, const BigCompl
 /// Returns the error that it found.
 std::optional<HdrFloat> step(const Plane& plane, Root& root, HdrFloat aim) {
   // A fold can stretch one direction far more than the other, and the difference must resolve both.
-  const std::int64_t finer = plane.is_conformal() ? 24 : 72;
+  const std::int64_t finer = plane.dynamics().conformal ? 24 : 72;
   const HdrFloat nudge(1, std::min(root.error, root.clearance).exponent - finer);
   const HdrFloat resolution = nudge * std::min(aim / root.error, HdrFloat(0x1p-32));
   root.point.set_bits(std::max<std::int64_t>(root.point.re.bits(), 64 - resolution.exponent));
   const std::array<HdrComplex, 3> nudges = {HdrComplex(), {nudge, 0}, {0, nudge}};
   std::array<std::optional<Evaluation>, 3> at;
-  tbb::parallel_for(0, plane.is_conformal() ? 2 : 3, [&](int k) {
+  tbb::parallel_for(0, plane.dynamics().conformal ? 2 : 3, [&](int k) {
     BigComplex c = root.point;
     c.add(nudges[k]);
     at[k] = evaluate(plane, root, c, resolution);

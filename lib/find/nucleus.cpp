@@ -5,17 +5,17 @@ namespace fathom {
 // Near a nucleus a period is z -> A f(z) + J dc, with f the formula's first step. Scaling z by the factor k
 // that cancels A makes that the formula itself, with the parameter k J dc.
 Linear copy_of_set(const Plane& plane, const Root& nucleus) {
-  const CriticalPoint critical = plane.critical_point(nucleus.point);
-  const Linear both = nucleus.by_z1 * critical.coefficient;
+  const FirstStep first = plane.dynamics().first_step(nucleus.point);
+  const Linear both = nucleus.by_z1 * first.coefficient;
   const Complex turn = both.x.mantissa;
   const bool mirrored = determinant(both) < 0;
   // Creases fix the axes. A slight turn keeps them off the centres of pixels, where a normal has two values.
   constexpr double kOffGrid = 0.002;
   const double angle =
-      critical.creased ? kOffGrid
-                       : std::atan2(turn.im, turn.re) / (mirrored ? -1 - critical.order : critical.order - 1);
+      first.creased ? kOffGrid
+                       : std::atan2(turn.im, turn.re) / (mirrored ? -1 - first.order : first.order - 1);
   const HdrComplex factor = HdrComplex(Complex{std::cos(angle), std::sin(angle)}) *
-                            hdr_exp2(log2(abs(both)) / (critical.order - 1));
+                            hdr_exp2(log2(abs(both)) / (first.order - 1));
   return inverse(Linear::times(factor) * nucleus.by_c);
 }
 
@@ -39,7 +39,7 @@ bool is_bulb(Plane& plane, const Root& nucleus) {
   };
   const Walk::State left = state_at(-kNudge / 2);
   const Walk::State right = state_at(kNudge / 2);
-  const double root_of_gain = 1.0 / (plane.critical_point(root->point).order - 1);
+  const double root_of_gain = 1.0 / (plane.dynamics().first_step(root->point).order - 1);
   const Linear bend = right.by_c * inverse(left.by_c) * 0.5 +
                       right.by_z1 * inverse(left.by_z1) * root_of_gain +
                       Linear::times(Complex{-0.5 - root_of_gain, 0});

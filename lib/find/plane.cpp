@@ -5,6 +5,7 @@
 
 #include "base/cancel.h"
 #include "fathom/location_io.h"
+#include "map/engine.h"
 #include "map/syntax/plain_step.h"
 
 namespace fathom {
@@ -22,24 +23,9 @@ std::string formula_text(const Location& location) {
 }  // namespace
 
 Plane::Plane(const Location& location, const std::filesystem::path& cache, Monitor& monitor)
-    : formula_(with_plain_steps(location).formula),
+    : dynamics_(needs_map_engine(location) ? map_dynamics(location) : step_dynamics(with_plain_steps(location).formula)),
       monitor_(monitor),
-      memo_(cache, formula_text(location), monitor) {
-  const Location plain = with_plain_steps(location);
-  if (!plain.start.empty() || !plain.prelude.empty() ||
-      std::ranges::any_of(plain.formula, [](const Step& step) { return !step.map.empty(); }))
-    throw InputError("formula: find takes powers and folds only");
-}
-
-CriticalPoint Plane::critical_point(const BigComplex& /*c*/) const {
-  const Step& first = formula_.step(0);
-  return {first.power, step_slope(first, {{1, 0}, {}}) * (1.0 / first.power),
-          creases(first.before) || creases(first.after)};
-}
-
-std::unique_ptr<Walk> Plane::walk(const BigComplex& c, HdrFloat resolution) const {
-  return walk_of_steps(formula_, c, resolution, monitor_);
-}
+      memo_(cache, formula_text(location), monitor) {}
 
 void Plane::report_as(std::string_view phase, std::int64_t length, double from, double to) {
   phase_ = phase;
@@ -71,13 +57,6 @@ void Plane::Walker::report() {
   plane_.furthest_ = count;
   const double share = static_cast<double>(count) / static_cast<double>(plane_.length_);
   plane_.monitor_.progress(plane_.phase_, std::lerp(plane_.from_, plane_.to_, share));
-}
-
-BigComplex difference(BigComplex a, const BigComplex& b) {
-  a.set_bits(std::max(a.re.bits(), b.re.bits()));
-  mpfr_sub(a.re, a.re, b.re, MPFR_RNDN);
-  mpfr_sub(a.im, a.im, b.im, MPFR_RNDN);
-  return a;
 }
 
 std::string hexadecimal(const BigComplex& z) {

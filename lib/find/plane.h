@@ -4,31 +4,17 @@
 #include <filesystem>
 
 #include "fathom/monitor.h"
+#include "find/dynamics.h"
 #include "find/memo.h"
-#include "find/walk.h"
 
 namespace fathom {
-
-/// The first step near z_0, as coefficient (z - z_0)^order.
-struct CriticalPoint {
-  int order = 2;
-  Linear coefficient;
-  bool creased = false;
-};
 
 /// The parameter plane of a location's formula, in which searches walk.
 class Plane {
  public:
   Plane(const Location& location, const std::filesystem::path& cache, Monitor& monitor);
 
-  /// Every period is a multiple of this.
-  int phases() const { return formula_.phases(); }
-  bool is_conformal() const { return formula_.family() != Family::kFolded; }
-  bool is_one_power() const { return is_conformal() && phases() == 1; }
-  bool has_creases() const { return formula_.has_creases(); }
-  CriticalPoint critical_point(const BigComplex& c) const;
-
-  std::unique_ptr<Walk> walk(const BigComplex& c, HdrFloat resolution) const;
+  const Dynamics& dynamics() const { return *dynamics_; }
   const Memo& memo() const { return memo_; }
   Monitor& monitor() const { return monitor_; }
 
@@ -41,7 +27,7 @@ class Plane {
    public:
     Walker(const Plane& plane, std::unique_ptr<Walk> walk, HdrFloat resolution);
     Walker(const Plane& plane, const BigComplex& c, HdrFloat resolution)
-        : Walker(plane, plane.walk(c, resolution), resolution) {}
+        : Walker(plane, plane.dynamics_->walk(c, resolution, plane.monitor_), resolution) {}
 
     const Walk::State* operator->() const { return &walk_->state(); }
     const Walk::State& state() const { return walk_->state(); }
@@ -66,7 +52,7 @@ class Plane {
   };
 
  private:
-  Formula formula_;
+  std::unique_ptr<const Dynamics> dynamics_;
   Monitor& monitor_;
   Memo memo_;
 
@@ -79,9 +65,6 @@ class Plane {
 };
 
 using Walker = Plane::Walker;
-
-/// a - b, with the bits of the longer.
-BigComplex difference(BigComplex a, const BigComplex& b);
 
 /// Exactly, as text.
 std::string hexadecimal(const BigComplex& z);

@@ -38,7 +38,7 @@ Finds search_for_spirals(Plane& plane, const Box& box, const Quest& quest) {
   if (any.roots.empty() || (quest.count == 1 && abs(box.place_of(any.roots.front().point)) < kCentred))
     return any;
   Quest choosy = quest;
-  choosy.most_repulsion = kRepulsionPerOrder * plane.critical_point(box.centre).order;
+  choosy.most_repulsion = kRepulsionPerOrder * std::max(2, plane.dynamics().first_step(box.centre).order);
   Finds better = search(plane, box, choosy);
   if (better.roots.size() < any.roots.size()) return any;
   return quest.count == 1 && 2 * rank_of(any.roots.front()) < rank_of(better.roots.front()) ? any : better;

@@ -85,12 +85,12 @@ class Meetings {
 Sighting first_sign(const Plane& plane, Walker& walker, const Lookout& lookout) {
   const Walk::State& now = walker.state();
   const HdrFloat radius = abs(lookout.sides);
-  Meetings meetings(lookout, plane.phases());
+  Meetings meetings(lookout, plane.dynamics().phases);
   while (walker.moves() < lookout.most_moves && now.count < limits::kIterations) {
     walker.move(limits::kIterations - now.count);
     if (now.escaped) return {now.clearance < radius * kMargin ? Sighting::kBlurred : Sighting::kOutside, now};
     const HdrFloat spread = rough_size(now.by_c) * radius;
-    if (spread.exponent + 4 > now.z.exponent && now.count % plane.phases() == 0) {
+    if (spread.exponent + 4 > now.z.exponent && now.count % plane.dynamics().phases == 0) {
       if (const auto offset = closing(now.z, now.by_c, lookout.sides)) {
         if (lookout.misiurewicz) {
           meetings.ignore_period(now.count);
@@ -102,9 +102,9 @@ Sighting first_sign(const Plane& plane, Walker& walker, const Lookout& lookout) 
     if (lookout.misiurewicz) {
       if (auto meeting = meetings.add(now, spread)) return *meeting;
     }
-    // A hybrid also contracts by passing the critical point of another step, and may still escape.
+    // An orbit also contracts by passing another critical point, and may still escape.
     const HdrFloat gain = rough_size(now.by_z1);
-    if (gain.exponent < -10 && (plane.phases() == 1 || gain < radius * radius) &&
+    if (gain.exponent < -10 && (plane.dynamics().one_critical_point || gain < radius * radius) &&
         gain * gain < critical_contraction(static_cast<double>(now.count), radius)) {
       return {Sighting::kInside, now};
     }

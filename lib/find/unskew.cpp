@@ -5,6 +5,7 @@
 #include "find/framing.h"
 #include "formula/view.h"
 #include "location/validate.h"
+#include "map/engine.h"
 #include "number/decimal.h"
 
 namespace fathom {
@@ -58,9 +59,9 @@ Location unskew(const Location& view, Monitor& monitor) {
   validate(view);
   const Plane plane(view, {}, monitor);
   const Box box = box_of(view);
-  // Folds keep angles, so they stretch only the plane of c.
+  // Plain folds keep angles, so they do not stretch a Julia set.
   std::optional<Linear> stretch = Linear::times(Complex{1, 0});
-  if (!view.julia && !plane.is_conformal())
+  if (!plane.dynamics().conformal && (!view.julia || needs_map_engine(view)))
     stretch = typical_stretch(plane, box, view.iterations.value_or(kMostSteps));
   if (!stretch)
     throw Error("no stretch to measure in this view, which lies inside the set; try one that shows its edge");

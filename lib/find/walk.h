@@ -3,11 +3,13 @@
 #include <cstdint>
 #include <memory>
 
-#include "fathom/monitor.h"
-#include "formula/formula.h"
 #include "number/big.h"
+#include "number/linear.h"
 
 namespace fathom {
+
+/// Within a factor of 2 of abs(a), and much quicker.
+inline HdrFloat rough_size(const Linear& a) { return max_norm(a.x.exponent > a.y.exponent ? a.x : a.y); }
 
 /// The orbit of one value of c, with its derivatives. Each kind of formula has its own way to move.
 class Walk {
@@ -31,16 +33,21 @@ class Walk {
 
  protected:
   /// For a step that is nearly linear within `radius` of z.
-  void narrow_clearance(HdrFloat radius);
+  void narrow_clearance(HdrFloat radius) {
+    const HdrFloat slope = rough_size(state_.by_c);
+    if (radius.exponent <= state_.clearance.exponent + slope.exponent + 2 && slope.mantissa != 0)
+      state_.clearance = std::min(state_.clearance, radius / slope);
+  }
 
   State state_;
 };
 
-/// Within a factor of 2 of abs(a), and much quicker.
-inline HdrFloat rough_size(const Linear& a) { return max_norm(a.x.exponent > a.y.exponent ? a.x : a.y); }
-
-/// Rounding moves the orbit no more than a change of `resolution` in c would.
-std::unique_ptr<Walk> walk_of_steps(const Formula& formula, const BigComplex& c, HdrFloat resolution,
-                                    Monitor& monitor);
+/// a - b, with the bits of the longer.
+inline BigComplex difference(BigComplex a, const BigComplex& b) {
+  a.set_bits(std::max(a.re.bits(), b.re.bits()));
+  mpfr_sub(a.re, a.re, b.re, MPFR_RNDN);
+  mpfr_sub(a.im, a.im, b.im, MPFR_RNDN);
+  return a;
+}
 
 }  // namespace fathom

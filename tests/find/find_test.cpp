@@ -233,6 +233,40 @@ TEST(Find, KeepsHandednessAndRefitsColours) {
             2 * find(mirrored).period);
 }
 
+TEST(Find, WorksForMaps) {
+  using Long = std::complex<long double>;
+  struct Case {
+    std::string map;
+    std::string start;
+    Coordinates near;
+    Long z0;
+    Long (*step)(Long z, Long c);
+  };
+  for (const Case& test : {
+           Case{"2*z^2 - z^3 + c", "", {"-0.75", "0"}, 0, [](Long z, Long c) { return (2.0L - z) * z * z + c; }},
+           Case{"c*z*(1 - z)", "0.5", {"3.9", "0"}, 0.5, [](Long z, Long c) { return c * z * (1.0L - z); }},
+           Case{"conj(z)^2 + z^3/4 + c", "", {"0.03", "1.99"}, 0, [](Long z, Long c) { return conj(z * z) + z * z * z / 4.0L + c; }}}) {
+    SCOPED_TRACE(test.map);
+    Location location = view(test.near, "30", 1000, 96, 54);
+    location.formula = {{.map = test.map}};
+    location.start = test.start;
+    for (const bool misiurewicz : {false, true}) {
+      const Location found = find_all(location, {.misiurewicz = misiurewicz}).at(0);
+      const Long c(std::stold(found.center.re), std::stold(found.center.im));
+      std::vector<Long> orbit = {test.z0};
+      while (std::ssize(orbit) <= found.preperiod + found.period) orbit.push_back(test.step(orbit.back(), c));
+      EXPECT_LT(std::abs(orbit.back() - orbit[found.preperiod]), 1e-12);
+      EXPECT_EQ(found.preperiod > 0, misiurewicz);
+      EXPECT_TRUE(is_in(found, location));
+      if (!misiurewicz) {
+        EXPECT_NEAR(share_not_escaping(render(found)), 0.08, 0.06);
+      }
+    }
+    location.start = "0.1";
+    EXPECT_THROW(find(location), InputError);
+  }
+}
+
 TEST(Misiurewicz, KnowsTheTipAtI) {
   // 0, i, i - 1, -i, i - 1.
   const Location found = find_all(view({"1e-61", "1"}, "1e60", 1000), {.misiurewicz = true}).at(0);

@@ -1,26 +1,17 @@
-#include "find/walk.h"
-
+#include "find/dynamics.h"
 #include "formula/exact.h"
 #include "orbit/leaps.h"
 
 namespace fathom {
 namespace {
 
-// For the errors of many steps, and for derivatives that dip.
-constexpr std::int64_t kGuardBits = 32;
-
 HdrFloat escape_norm(const BigComplex& c) { return std::max(HdrFloat(64), norm(c.to_hdr().value()) * 4); }
-
-BigComplex with_bits(BigComplex z, std::int64_t bits) {
-  z.set_bits(bits);
-  return z;
-}
 
 /// Folds and hybrids, step by step in MPFR.
 class StepWalk : public Walk {
  public:
-  StepWalk(const Formula& formula, const BigComplex& c, std::int64_t bits)
-      : formula_(formula), escape_norm_(escape_norm(c)), orbit_(BigComplex(bits), with_bits(c, bits)) {}
+  StepWalk(const Formula& formula, const BigComplex& c)
+      : formula_(formula), escape_norm_(escape_norm(c)), orbit_(BigComplex(c.re.bits()), c) {}
 
   void move(std::int64_t /*most*/) override {
     const Step& step = formula_.step(state_.count);
@@ -69,22 +60,34 @@ class LeapWalk : public Walk {
   LeapOrbit orbit_;
 };
 
+class StepDynamics : public Dynamics {
+ public:
+  explicit StepDynamics(const std::vector<Step>& steps) : formula_(steps) {
+    phases = formula_.phases();
+    conformal = formula_.family() != Family::kFolded;
+    creased = formula_.has_creases();
+    one_critical_point = phases == 1;
+  }
+
+  std::unique_ptr<Walk> walk(const BigComplex& c, HdrFloat resolution, Monitor& monitor) const override {
+    const BigComplex rounded = with_guard_bits(c, resolution);
+    if (!is_one_power() || max_norm(c.to_hdr().value()) > 64) return std::make_unique<StepWalk>(formula_, rounded);
+    // Half of the guard bits are for the errors of many moves to add up.
+    const HdrFloat tolerance(1, 32 - rounded.re.bits());
+    return std::make_unique<LeapWalk>(rounded, LeapOrbit::Settings{.power = formula_.max_power(), .tolerance = tolerance, .monitor = &monitor});
+  }
+
+  FirstStep first_step(const BigComplex& /*c*/) const override {
+    const Step& first = formula_.step(0);
+    return {first.power, step_slope(first, {{1, 0}, {}}) * (1.0 / first.power), creases(first.before) || creases(first.after)};
+  }
+
+ private:
+  Formula formula_;
+};
+
 }  // namespace
 
-void Walk::narrow_clearance(HdrFloat radius) {
-  const HdrFloat slope = rough_size(state_.by_c);
-  if (radius.exponent <= state_.clearance.exponent + slope.exponent + 2 && slope.mantissa != 0)
-    state_.clearance = std::min(state_.clearance, radius / slope);
-}
-
-std::unique_ptr<Walk> walk_of_steps(const Formula& formula, const BigComplex& c, HdrFloat resolution,
-                                    Monitor& monitor) {
-  const std::int64_t bits = std::max<std::int64_t>(24, -resolution.exponent) + kGuardBits;
-  if (formula.phases() == 1 && formula.family() != Family::kFolded && max_norm(c.to_hdr().value()) < 64)
-    return std::make_unique<LeapWalk>(
-        with_bits(c, bits + 32),
-        LeapOrbit::Settings{.power = formula.max_power(), .tolerance = {1, -bits}, .monitor = &monitor});
-  return std::make_unique<StepWalk>(formula, c, bits);
-}
+std::unique_ptr<const Dynamics> step_dynamics(const std::vector<Step>& steps) { return std::make_unique<StepDynamics>(steps); }
 
 }  // namespace fathom

@@ -1,0 +1,43 @@
+#pragma once
+
+#include "fathom/monitor.h"
+#include "find/walk.h"
+
+namespace fathom {
+
+/// The first step near z_0, as coefficient (z - z_0)^order. The order is 1 if z_0 is no critical point.
+struct FirstStep {
+  int order = 2;
+  Linear coefficient;
+  bool creased = false;
+};
+
+/// What a search needs of a formula.
+class Dynamics {
+ public:
+  virtual ~Dynamics() = default;
+
+  /// Rounding moves the orbit no more than a change of `resolution` in c would.
+  virtual std::unique_ptr<Walk> walk(const BigComplex& c, HdrFloat resolution, Monitor& monitor) const = 0;
+  virtual FirstStep first_step(const BigComplex& c) const = 0;
+
+  int phases = 1;  ///< Every period is a multiple of this.
+  bool conformal = true;
+  bool creased = false;
+  bool one_critical_point = true;
+
+  /// Whether it is z^p + c.
+  bool is_one_power() const { return conformal && one_critical_point; }
+
+ protected:
+  static BigComplex with_guard_bits(BigComplex c, HdrFloat resolution) {
+    c.set_bits(std::max<std::int64_t>(24, -resolution.exponent) + 64);
+    return c;
+  }
+};
+
+/// For a loop of powers and folds that starts at 0, and for any other formula.
+std::unique_ptr<const Dynamics> step_dynamics(const std::vector<Step>& steps);
+std::unique_ptr<const Dynamics> map_dynamics(const Location& location);
+
+}  // namespace fathom
