@@ -10,10 +10,9 @@ int Catalogue::follow_up(const Cell& cell, Complex sample, const Sighting& seen)
   if (end.clearance.mantissa == 0 || max_norm(end.z) > 4) return 0;
   const Linear sides = cell.sides_in(box_);
   const HdrFloat step = abs(end.by_c * seen.offset) / abs(end.by_c);
-  // Leaps and jumps may leave a derivative only this good.
-  constexpr double kSlopeError = 0x1p-16;
-  const HdrFloat error = std::max(
-      {error_after_step(step, end.clearance), step * kSlopeError, least_size(sides) * kSightResolution});
+  const HdrFloat error = std::max({error_after_step(step, end.clearance), step * kSlopeError,
+                                   least_size(sides) * kSightResolution,
+                                   plane_.quick_accuracy(box_.point_at(sample)).value_or(0)});
   Root guess{
       box_.point_at(sample), end.count - seen.period, seen.period, error, end.clearance, end.by_c, end.by_z1};
   guess.point.add(seen.offset);
@@ -41,7 +40,7 @@ bool Catalogue::try_guess(const Cell& cell, const Root& guess) {
 
   // A nucleus need only be told from its neighbours. Cycles are told apart by gaps that close.
   const Linear sides = cell.sides_in(box_);
-  const HdrFloat wanted = least_size(sides) * (misiurewicz_ ? 0x1p-64 : 0x1p-12);
+  const HdrFloat wanted = least_size(sides) * (misiurewicz_ ? kMisiurewiczAccuracy : 0x1p-12);
   std::optional<Root> root = polish(plane_, guess, wanted, abs(sides) * 4);
   if (!root) return true;
   const Complex place = box_.place_of(root->point);

@@ -31,7 +31,7 @@ class Dynamics {
 
  protected:
   static BigComplex with_guard_bits(BigComplex c, HdrFloat resolution) {
-    c.set_bits(std::max<std::int64_t>(24, -resolution.exponent) + 64);
+    c.set_bits(std::max<std::int64_t>(24, -resolution.exponent) + 56);
     return c;
   }
 };

@@ -6,7 +6,7 @@
 namespace fathom {
 
 /// Coordinates hold this far within the size of what they point to, so that one can zoom on.
-constexpr double kResolution = 0x1p-64;
+constexpr double kResolution = 0x1p-40;
 
 Box box_of(const Location& view);
 

@@ -8,7 +8,10 @@ namespace {
 class MapWalk : public Walk {
  public:
   MapWalk(std::shared_ptr<const MapFormula> formula, const BigComplex& c, double escape_radius)
-      : orbit_(std::move(formula), c), start_(orbit_.z()), less_start_(orbit_.slope() * -1), escape_radius_(escape_radius) {}
+      : orbit_(std::move(formula), c),
+        start_(orbit_.z()),
+        less_start_(orbit_.slope() * -1),
+        escape_radius_(escape_radius) {}
 
   void move(std::int64_t /*most*/) override {
     const StepSlopes slopes = orbit_.advance();
@@ -32,7 +35,9 @@ class MapWalk : public Walk {
 class MapDynamics : public Dynamics {
  public:
   explicit MapDynamics(const Location& location)
-      : formula_(compile_formula(location)), escape_radius_(location.escape_radius), has_prelude_(!location.prelude.empty()) {
+      : formula_(compile_formula(location)),
+        escape_radius_(location.escape_radius),
+        has_prelude_(!location.prelude.empty()) {
     std::string text = location.start;
     for (const auto* steps : {&location.prelude, &location.formula}) {
       for (const Step& step : *steps) text.append(" ").append(as_map(step));
@@ -63,7 +68,8 @@ class MapDynamics : public Dynamics {
     const double rise = log2(abs(slopes_at(2 * kNudge).by_z) / abs(near.by_z));
     if (has_prelude_ || !(rise > 0.5)) return {1, near.by_z};
     const int order = 1 + static_cast<int>(std::lround(rise));
-    return {order, near.by_z * (1 / (power(HdrFloat(kNudge), order - 1) * order)), creased && near.crease < 4 * kNudge};
+    return {order, near.by_z * (1 / (power(HdrFloat(kNudge), order - 1) * order)),
+            creased && near.crease < 4 * kNudge};
   }
 
  private:
@@ -74,6 +80,8 @@ class MapDynamics : public Dynamics {
 
 }  // namespace
 
-std::unique_ptr<const Dynamics> map_dynamics(const Location& location) { return std::make_unique<MapDynamics>(location); }
+std::unique_ptr<const Dynamics> map_dynamics(const Location& location) {
+  return std::make_unique<MapDynamics>(location);
+}
 
 }  // namespace fathom

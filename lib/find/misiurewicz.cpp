@@ -44,7 +44,8 @@ std::optional<Root> simplest_misiurewicz(const Plane& plane, Root root) {
     walker.move(root.period - taken);
     taken = walker->count - root.preperiod;
   } while (taken < root.period && !walker->escaped &&
-           !(taken % plane.dynamics().phases == 0 && look_alike(first.z, walker->z) && coincide(root, start, walker)));
+           !(taken % plane.dynamics().phases == 0 && look_alike(first.z, walker->z) &&
+             coincide(root, start, walker)));
   root.period = std::gcd(root.period, taken);
   root.clearance = walker->clearance;
   if (root.preperiod == 0 || walker->escaped || !(abs(walker->by_z1) > abs(first.by_z1))) return std::nullopt;

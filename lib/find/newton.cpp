@@ -13,6 +13,8 @@ namespace {
 constexpr double kBendMargin = 0x1p10;
 // Rounds before the error is within the clearance. More means a cycle, or the root of a shorter period.
 constexpr int kMostWildRounds = 10;
+// After these, what holds a quick walk back is its own error.
+constexpr int kMostQuickRounds = 24;
 constexpr int kMostRounds = 64;
 
 struct Evaluation {
@@ -53,9 +55,9 @@ BigComplex cancelling(const BigComplex& gap, const BigComplex& x, const BigCompl
 /// Returns the error that it found.
 std::optional<HdrFloat> step(const Plane& plane, Root& root, HdrFloat aim) {
   // A fold can stretch one direction far more than the other, and the difference must resolve both.
-  const std::int64_t finer = plane.dynamics().conformal ? 24 : 72;
+  const std::int64_t finer = plane.dynamics().conformal ? 4 : 56;
   const HdrFloat nudge(1, std::min(root.error, root.clearance).exponent - finer);
-  const HdrFloat resolution = nudge * std::min(aim / root.error, HdrFloat(0x1p-32));
+  const HdrFloat resolution = nudge * std::min(aim / root.error, HdrFloat(0x1p-40));
   root.point.set_bits(std::max<std::int64_t>(root.point.re.bits(), 64 - resolution.exponent));
   const std::array<HdrComplex, 3> nudges = {HdrComplex(), {nudge, 0}, {0, nudge}};
   std::array<std::optional<Evaluation>, 3> at;
@@ -90,6 +92,22 @@ std::optional<HdrFloat> step(const Plane& plane, Root& root, HdrFloat aim) {
   return found;
 }
 
+/// The same by a quick walk, which is only that accurate.
+std::optional<HdrFloat> quick_step(const Plane& plane, Root& root, HdrFloat accuracy) {
+  Walker walker(plane, root.point, accuracy, root.error);
+  walker.move_to(root.preperiod);
+  const Walk::State first = walker.state();
+  if (!walker.move_to(root.preperiod + root.period)) return std::nullopt;
+  root.by_c = walker->by_c + first.by_c * -1;
+  root.by_z1 = walker->by_z1;
+  root.clearance = walker->clearance;
+  if (root.clearance.mantissa == 0 || determinant(root.by_c).mantissa == 0) return std::nullopt;
+  const HdrComplex change = inverse(root.by_c) * (first.z - walker->z);
+  root.point.add(change);
+  root.error = std::max({error_after_step(abs(change), root.clearance), abs(change) * kSlopeError, accuracy});
+  return abs(change);
+}
+
 /// An orbit costs about as much as it has bits, and each round doubles the bits gained.
 double work_left(const Root& root, HdrFloat wanted) {
   const double depth = std::max(0.0, -log2(root.clearance));
@@ -118,10 +136,12 @@ std::optional<Root> polish(Plane& plane, Root root, HdrFloat wanted, HdrFloat ra
       Root after = root;
       after.error = aim;
       const double to = 1 - (1 - done) * work_left(after, wanted) / std::max(1.0, work_left(root, wanted));
-      plane.report_as(phase, root.preperiod + root.period, done, to);
-      done = to;
+      plane.report_as(phase, root.preperiod + root.period, done, std::max(done, to));
+      done = std::max(done, to);
     }
-    const std::optional<HdrFloat> found = step(plane, root, aim);
+    const std::optional<HdrFloat> accuracy = plane.quick_accuracy(root.point);
+    const bool quick = accuracy && root.error > *accuracy * 16 && round < kMostQuickRounds;
+    const std::optional<HdrFloat> found = quick ? quick_step(plane, root, *accuracy) : step(plane, root, aim);
     if (!found || abs(difference(root.point, start).to_hdr().value()) > range) break;
     if (*found * 4 > root.clearance) ++wild;
   }

@@ -18,6 +18,9 @@ struct Root {
   Linear by_z1;        ///< Of the later one.
 };
 
+/// Leaps and jumps may leave a walk's derivative only this good.
+constexpr double kSlopeError = 0x1p-16;
+
 /// What a step of Newton's method leaves of an error.
 HdrFloat error_after_step(HdrFloat error, HdrFloat clearance);
 

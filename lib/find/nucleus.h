@@ -9,7 +9,8 @@ namespace fathom {
 /// From the plane of the whole set to offsets from the nucleus.
 Linear copy_of_set(const Plane& plane, const Root& nucleus);
 
-/// Whether the nucleus is that of a disc on a larger component, where a minibrot has a cusp.
-bool is_bulb(Plane& plane, const Root& nucleus);
+/// Whether the nucleus is that of a disc on a larger component, where a minibrot has a cusp. It may be
+/// polished to tell.
+bool is_bulb(Plane& plane, Root& nucleus);
 
 }  // namespace fathom

@@ -5,6 +5,7 @@
 
 #include "base/cancel.h"
 #include "fathom/location_io.h"
+#include "find/neighbourhood.h"
 #include "map/engine.h"
 #include "map/syntax/plain_step.h"
 
@@ -23,9 +24,37 @@ std::string formula_text(const Location& location) {
 }  // namespace
 
 Plane::Plane(const Location& location, const std::filesystem::path& cache, Monitor& monitor)
-    : dynamics_(needs_map_engine(location) ? map_dynamics(location) : step_dynamics(with_plain_steps(location).formula)),
+    : dynamics_(needs_map_engine(location) ? map_dynamics(location)
+                                           : step_dynamics(with_plain_steps(location).formula)),
       monitor_(monitor),
       memo_(cache, formula_text(location), monitor) {}
+
+Plane::~Plane() = default;
+
+void Plane::settle_in(const BigComplex& centre, HdrFloat radius, std::int64_t count, std::int64_t exact_moves,
+                      std::int64_t iterations) {
+  // In the time of a quick move, an exact step of so many bits is done.
+  constexpr double kBitsPerQuickMove = 2000;
+  constexpr double kLeastWorthIt = 500;
+  const double exact_cost =
+      static_cast<double>(exact_moves) * (0.3 - log2(std::min(radius, HdrFloat(1))) / kBitsPerQuickMove);
+  neighbourhood_.reset();
+  if (!dynamics_->is_one_power() || exact_cost < kLeastWorthIt || abs(centre.to_hdr().value()) + radius > 4)
+    return;
+  neighbourhood_ = std::make_unique<Neighbourhood>(dynamics_->first_step(centre).order, centre, radius,
+                                                   iterations, monitor_);
+  BigComplex aside = centre;
+  aside.add(HdrComplex(Complex{0.3, 0.2}) * radius);
+  Walker trial(*this, aside, radius, radius);
+  while (trial->count < count && !trial->escaped && static_cast<double>(trial.moves()) < exact_cost)
+    trial.move(count - trial->count);
+  if (static_cast<double>(trial.moves()) >= exact_cost) neighbourhood_.reset();
+}
+
+std::optional<HdrFloat> Plane::quick_accuracy(const BigComplex& c) const {
+  if (!neighbourhood_ || !neighbourhood_->holds(c)) return std::nullopt;
+  return neighbourhood_->accuracy();
+}
 
 void Plane::report_as(std::string_view phase, std::int64_t length, double from, double to) {
   phase_ = phase;
@@ -35,8 +64,11 @@ void Plane::report_as(std::string_view phase, std::int64_t length, double from, 
   furthest_ = 0;
 }
 
-Plane::Walker::Walker(const Plane& plane, std::unique_ptr<Walk> walk, HdrFloat resolution)
-    : plane_(plane), walk_(std::move(walk)) {
+Plane::Walker::Walker(const Plane& plane, const BigComplex& c, HdrFloat resolution, HdrFloat enough)
+    : plane_(plane),
+      walk_(plane.quick_accuracy(c).value_or(enough) < enough
+                ? plane.neighbourhood_->walk(c)
+                : plane.dynamics_->walk(c, resolution, plane.monitor_)) {
   throw_if_cancelled(plane.monitor_);
   constexpr std::uint64_t kBitsPerReport = 1 << 20;
   const std::uint64_t bits = std::max<std::int64_t>(256, -resolution.exponent);

@@ -2,6 +2,7 @@
 
 #include <atomic>
 #include <filesystem>
+#include <optional>
 
 #include "fathom/monitor.h"
 #include "find/dynamics.h"
@@ -9,14 +10,24 @@
 
 namespace fathom {
 
+class Neighbourhood;
+
 /// The parameter plane of a location's formula, in which searches walk.
 class Plane {
  public:
   Plane(const Location& location, const std::filesystem::path& cache, Monitor& monitor);
+  ~Plane();
 
   const Dynamics& dynamics() const { return *dynamics_; }
   const Memo& memo() const { return memo_; }
   Monitor& monitor() const { return monitor_; }
+
+  /// Prepares quick walks in a disc, in place of any other, if they beat the `exact_moves` that its centre
+  /// took to reach `count`.
+  void settle_in(const BigComplex& centre, HdrFloat radius, std::int64_t count, std::int64_t exact_moves,
+                 std::int64_t iterations);
+  /// How far a quick walk seems to move c, if there is one for it.
+  std::optional<HdrFloat> quick_accuracy(const BigComplex& c) const;
 
   /// Until the next call, a walk of `length` steps takes the phase from one share of its work to another.
   /// With no length, only steps are counted.
@@ -25,9 +36,8 @@ class Plane {
   /// Moves a walk along, with reports and with looks for cancellation.
   class Walker {
    public:
-    Walker(const Plane& plane, std::unique_ptr<Walk> walk, HdrFloat resolution);
-    Walker(const Plane& plane, const BigComplex& c, HdrFloat resolution)
-        : Walker(plane, plane.dynamics_->walk(c, resolution, plane.monitor_), resolution) {}
+    /// It is a quick one if that is accurate to `enough`.
+    Walker(const Plane& plane, const BigComplex& c, HdrFloat resolution, HdrFloat enough = 0);
 
     const Walk::State* operator->() const { return &walk_->state(); }
     const Walk::State& state() const { return walk_->state(); }
@@ -55,6 +65,7 @@ class Plane {
   std::unique_ptr<const Dynamics> dynamics_;
   Monitor& monitor_;
   Memo memo_;
+  std::unique_ptr<const Neighbourhood> neighbourhood_;
 
   std::string phase_ = "search";
   std::int64_t length_ = 0;

@@ -2,6 +2,9 @@
 
 #include <tbb/parallel_for.h>
 
+#include <utility>
+
+#include "base/limits.h"
 #include "find/catalogue.h"
 
 namespace fathom {
@@ -17,6 +20,9 @@ constexpr double kMovesToStart = 100;  // What it costs to set up an orbit.
 constexpr double kOrbitsInNewton = 8;
 // A fixed number, so that the order of the search does not depend on the threads.
 constexpr std::size_t kOrbitsAtOnce = 8;
+constexpr std::int64_t kHorizonGrowth = 3;
+// A hurried search dives into one part of the box of this area, and goes on there in order of rank.
+constexpr double kDiveArea = 0x1p-12;
 constexpr double kLeastHalfSide = 0x1p-40;
 // An orbit that stays inside tells nothing of its neighbours, so such cells are split down to this area.
 constexpr double kLeastInsideArea = 0.04;
@@ -29,6 +35,7 @@ struct Lead {
   std::int64_t count = 0;  // No root in it is likely to have a lower rank.
   std::int64_t passed = 0;
   int repeats = 0;
+  bool put_off = false;
   Complex sample = cell.centre;
   std::optional<Sighting> sighting = {};
 };
@@ -89,12 +96,10 @@ class Search {
         lead.sample =
             cell.centre + Complex{std::copysign(cell.half.re, away.re), std::copysign(cell.half.im, away.im)};
     }
-    Lookout lookout{quest_.misiurewicz,
-                    cell.sides_in(box_),
-                    {},
-                    lead.passed,
-                    std::max(kMostMovesInOrbit, quest_.iterations),
-                    quest_.most_repulsion};
+    // Most cells need only show that they are not next, and those inside the set can take very long to.
+    const std::int64_t horizon = first_ ? kHorizonGrowth * (lead.count + 256) : limits::kIterations;
+    Lookout lookout{quest_.misiurewicz, cell.sides_in(box_), {},
+                    lead.passed, horizon, most_in_orbit_,      quest_.most_repulsion};
     for (const auto& [place, period] : catalogue_.known()) {
       if (cell.length_of(place - cell.centre) < 4)
         lookout.known.push_back({box_.sides * HdrComplex(place - lead.sample), period});
@@ -102,7 +107,15 @@ class Search {
     lead.sighting = look_out(plane_, box_.point_at(lead.sample), lookout);
   }
 
+  void settle_in() {
+    if (!first_ || std::exchange(settled_, true)) return;
+    plane_.settle_in(box_.centre, (abs(box_.sides.x) + abs(box_.sides.y)) * 2, first_->end.count,
+                     first_->moves, most_in_orbit_);
+    if (plane_.quick_accuracy(box_.centre)) spent_ = most_moves_ = 0;
+  }
+
   void look_at_next_cells() {
+    settle_in();
     std::vector<Lead> batch;
     while (batch.size() < kOrbitsAtOnce && !leads_.empty() && !leads_.front().sighting)
       batch.push_back(pop());
@@ -110,6 +123,7 @@ class Search {
         std::size_t{0}, batch.size(), [&](std::size_t k) { look_at(batch[k]); }, tbb::simple_partitioner());
     for (Lead& lead : batch) {
       const Sighting& seen = *lead.sighting;
+      if (!first_) first_ = seen;
       spent_ += static_cast<double>(seen.moves) + kMovesToStart;
       finds_.longest_orbit = std::max(finds_.longest_orbit, seen.end.count);
       finds_.saw_inside = finds_.saw_inside || seen.kind == Sighting::kInside;
@@ -121,6 +135,8 @@ class Search {
         lead.repeats = seen.end.count > lead.count ? 0 : lead.repeats + 1;
         lead.count = std::max(lead.count, seen.end.count);
         push(lead);
+      } else if (seen.kind == Sighting::kLater) {
+        push({.cell = lead.cell, .count = seen.end.count, .passed = lead.passed, .put_off = true});
       } else if (seen.kind != Sighting::kOutside && lead.cell.area() > kLeastInsideArea) {
         push(lead);
       }
@@ -130,10 +146,12 @@ class Search {
   void explore(const Lead& lead) {
     const Cell& cell = lead.cell;
     const Sighting& seen = *lead.sighting;
+    // A first root that is plain to see ends most searches, and needs no quick walks.
+    if (seen.kind != Sighting::kRoot || abs(seen.offset) * 16 > seen.end.clearance) settle_in();
     Linear image = cell.sides_in(box_);
     if (seen.kind == Sighting::kRoot) {
       spent_ += catalogue_.follow_up(cell, lead.sample, seen) * kOrbitsInNewton *
-                (static_cast<double>(seen.moves) + kMovesToStart);
+                (most_moves_ + kMovesToStart);
       image = seen.end.by_c * image;
     }
     if (std::min(cell.half.re, cell.half.im) < kLeastHalfSide) {
@@ -157,13 +175,15 @@ class Search {
   Catalogue catalogue_;
   Finds finds_;
   std::vector<Lead> leads_;  // A heap.
+  const std::int64_t most_in_orbit_ = std::max(kMostMovesInOrbit, quest_.iterations);
+  std::optional<Sighting> first_;
+  bool settled_ = false;
   double spent_ = 0;
   double most_moves_ = 0;
-  // In a hurry the smallest cell is next, as it is the nearest to showing a root clearly.
   const std::function<bool(const Lead&, const Lead&)> later_ = [this](const Lead& a, const Lead& b) {
     const auto order = [&](const Lead& lead) {
       const Cell& cell = lead.cell;
-      return std::tuple(finds_.hurried ? cell.area() : 0, lead.count, -cell.area(), lead.sighting.has_value(),
+      return std::tuple(!finds_.hurried ? 0 : lead.put_off && !lead.sighting ? 1 : std::max(cell.area(), kDiveArea), lead.count, -cell.area(), lead.sighting.has_value(),
                         norm(cell.centre), -cell.centre.im, cell.centre.re);
     };
     return order(a) > order(b);

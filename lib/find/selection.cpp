@@ -54,7 +54,7 @@ std::optional<Root> named_misiurewicz(Plane& plane, const Location& view) {
   const HdrFloat range = std::max(last_digit, least_size(box.sides));
   const Root guess{box.centre, view.preperiod, view.period, range, range, {}, {}};
   const std::optional<Root> root =
-      polish(plane, guess, least_size(box.sides) * kResolution, range, "Misiurewicz point");
+      polish(plane, guess, least_size(box.sides) * kMisiurewiczAccuracy, range, "Misiurewicz point");
   plane.report_as("search");
   return root ? simplest_misiurewicz(plane, *root) : std::nullopt;
 }

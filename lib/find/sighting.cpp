@@ -6,13 +6,13 @@
 
 #include "base/limits.h"
 #include "find/box.h"
-#include "formula/contraction.h"
 
 namespace fathom {
 namespace {
 
 // An orbit's tangent is trusted to tell that no root is within this many half sides.
 constexpr double kMargin = 2;
+constexpr double kRoughestSight = 0x1p-6;  // As a share of the rectangle.
 
 /// The offset of c at which a gap with that derivative closes, if it is that near.
 std::optional<HdrComplex> closing(const HdrComplex& gap, const Linear& by_c, const Linear& sides) {
@@ -82,11 +82,33 @@ class Meetings {
   std::unordered_set<std::int64_t> ignored_;
 };
 
+/// Falling into a cycle, dz/dz_1 loses bits at a steady rate. Creeping past a parabolic point it shrinks only
+/// as the square of the count, so its second 10 bits take 32 times as long as its first.
+class Contraction {
+ public:
+  explicit Contraction(HdrFloat below) : below_(std::min<std::int64_t>(0, below.exponent)) {}
+
+  bool shows_cycle(const Walk::State& now) {
+    if (rough_size(now.by_z1).exponent > below_ - 10) return false;
+    const bool soon = now.count < 8 * since_;
+    below_ -= 10;
+    since_ = now.count;
+    return soon;
+  }
+
+ private:
+  std::int64_t below_;
+  std::int64_t since_ = 0;
+};
+
 Sighting first_sign(const Plane& plane, Walker& walker, const Lookout& lookout) {
   const Walk::State& now = walker.state();
   const HdrFloat radius = abs(lookout.sides);
+  // An orbit also contracts by passing another critical point, and may still escape.
+  Contraction contraction(plane.dynamics().one_critical_point ? HdrFloat(1) : radius * radius);
   Meetings meetings(lookout, plane.dynamics().phases);
   while (walker.moves() < lookout.most_moves && now.count < limits::kIterations) {
+    if (now.count > lookout.horizon) return {Sighting::kLater, now};
     walker.move(limits::kIterations - now.count);
     if (now.escaped) return {now.clearance < radius * kMargin ? Sighting::kBlurred : Sighting::kOutside, now};
     const HdrFloat spread = rough_size(now.by_c) * radius;
@@ -102,12 +124,7 @@ Sighting first_sign(const Plane& plane, Walker& walker, const Lookout& lookout) 
     if (lookout.misiurewicz) {
       if (auto meeting = meetings.add(now, spread)) return *meeting;
     }
-    // An orbit also contracts by passing another critical point, and may still escape.
-    const HdrFloat gain = rough_size(now.by_z1);
-    if (gain.exponent < -10 && (plane.dynamics().one_critical_point || gain < radius * radius) &&
-        gain * gain < critical_contraction(static_cast<double>(now.count), radius)) {
-      return {Sighting::kInside, now};
-    }
+    if (contraction.shows_cycle(now)) return {Sighting::kInside, now};
   }
   return {Sighting::kEndless, now};
 }
@@ -118,12 +135,14 @@ Sighting look_out(const Plane& plane, const BigComplex& c, const Lookout& lookou
   const auto question = [&] {
     std::string text =
         bytes_of(lookout.sides) + bytes_of(lookout.most_repulsion) +
-        bytes_of(std::array{lookout.passed, lookout.most_moves, std::int64_t{lookout.misiurewicz}});
+        bytes_of(plane.quick_accuracy(c).value_or(0)) +
+        bytes_of(std::array{lookout.passed, lookout.horizon, lookout.most_moves, std::int64_t{lookout.misiurewicz}});
     for (const Landmark& known : lookout.known) text += bytes_of(known);
     return text + hexadecimal(c);
   };
   std::string answer = plane.memo().recall(question, [&] {
-    Walker walker(plane, c, least_size(lookout.sides) * kSightResolution);
+    Walker walker(plane, c, least_size(lookout.sides) * kSightResolution,
+                  least_size(lookout.sides) * kRoughestSight);
     Sighting sighting = first_sign(plane, walker, lookout);
     sighting.moves = walker.moves();
     return bytes_of(sighting);

@@ -24,6 +24,7 @@ struct Lookout {
   Linear sides;  ///< From the square of side 2 to offsets in the rectangle.
   std::vector<Landmark> known;
   std::int64_t passed = 0;  ///< Roots up to this count are overlooked.
+  std::int64_t horizon = 0;
   std::int64_t most_moves = 0;
   HdrFloat most_repulsion;
 };
@@ -34,7 +35,8 @@ struct Sighting {
     kBlurred,  ///< The orbit escapes, but does not speak for the whole rectangle.
     kOutside,
     kInside,
-    kEndless,
+    kLater,    ///< Nothing up to the horizon.
+    kEndless,  ///< Nothing in the most moves.
   };
 
   Kind kind = kOutside;

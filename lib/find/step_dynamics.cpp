@@ -5,13 +5,13 @@
 namespace fathom {
 namespace {
 
-HdrFloat escape_norm(const BigComplex& c) { return std::max(HdrFloat(64), norm(c.to_hdr().value()) * 4); }
-
 /// Folds and hybrids, step by step in MPFR.
 class StepWalk : public Walk {
  public:
   StepWalk(const Formula& formula, const BigComplex& c)
-      : formula_(formula), escape_norm_(escape_norm(c)), orbit_(BigComplex(c.re.bits()), c) {}
+      : formula_(formula),
+        escape_norm_(std::max(HdrFloat(64), norm(c.to_hdr().value()) * 4)),
+        orbit_(BigComplex(c.re.bits()), c) {}
 
   void move(std::int64_t /*most*/) override {
     const Step& step = formula_.step(state_.count);
@@ -35,28 +35,16 @@ class StepWalk : public Walk {
 /// z^p + c, by leaps where it repeats itself.
 class LeapWalk : public Walk {
  public:
-  LeapWalk(const BigComplex& c, const LeapOrbit::Settings& settings)
-      : escape_norm_(escape_norm(c)), orbit_(c, settings) {}
+  LeapWalk(const BigComplex& c, const LeapOrbit::Settings& settings) : orbit_(c, settings) {}
 
   void move(std::int64_t most) override {
     if (state_.count > 0) narrow_clearance(max_norm(state_.z));
-    state_.count += orbit_.move(most);
-    state_.z = orbit_.position().value();
-    state_.by_c = times(orbit_.by_c());
-    state_.by_z1 = times(orbit_.by_z());
-    state_.escaped = state_.z.exponent > 1 && norm(state_.z) > escape_norm_;
+    orbit_.move(most);
+    set_conformal(orbit_.count(), orbit_.position().value(), orbit_.by_c(), orbit_.by_z());
   }
   BigComplex exact() const override { return orbit_.exact(); }
 
  private:
-  /// Linear::times, with nothing to normalise.
-  static Linear times(const HdrComplex& factor) {
-    Linear product{factor, factor};
-    product.y.mantissa = {-factor.mantissa.im, factor.mantissa.re};
-    return product;
-  }
-
-  HdrFloat escape_norm_;
   LeapOrbit orbit_;
 };
 
@@ -71,15 +59,18 @@ class StepDynamics : public Dynamics {
 
   std::unique_ptr<Walk> walk(const BigComplex& c, HdrFloat resolution, Monitor& monitor) const override {
     const BigComplex rounded = with_guard_bits(c, resolution);
-    if (!is_one_power() || max_norm(c.to_hdr().value()) > 64) return std::make_unique<StepWalk>(formula_, rounded);
-    // Half of the guard bits are for the errors of many moves to add up.
+    if (!is_one_power() || abs(c.to_hdr().value()) > 4) return std::make_unique<StepWalk>(formula_, rounded);
+    // The other guard bits are for the errors of many moves to add up.
     const HdrFloat tolerance(1, 32 - rounded.re.bits());
-    return std::make_unique<LeapWalk>(rounded, LeapOrbit::Settings{.power = formula_.max_power(), .tolerance = tolerance, .monitor = &monitor});
+    return std::make_unique<LeapWalk>(
+        rounded,
+        LeapOrbit::Settings{.power = formula_.max_power(), .tolerance = tolerance, .monitor = &monitor});
   }
 
   FirstStep first_step(const BigComplex& /*c*/) const override {
     const Step& first = formula_.step(0);
-    return {first.power, step_slope(first, {{1, 0}, {}}) * (1.0 / first.power), creases(first.before) || creases(first.after)};
+    return {first.power, step_slope(first, {{1, 0}, {}}) * (1.0 / first.power),
+            creases(first.before) || creases(first.after)};
   }
 
  private:
@@ -88,6 +79,8 @@ class StepDynamics : public Dynamics {
 
 }  // namespace
 
-std::unique_ptr<const Dynamics> step_dynamics(const std::vector<Step>& steps) { return std::make_unique<StepDynamics>(steps); }
+std::unique_ptr<const Dynamics> step_dynamics(const std::vector<Step>& steps) {
+  return std::make_unique<StepDynamics>(steps);
+}
 
 }  // namespace fathom

@@ -29,7 +29,12 @@ class Walk {
   const State& state() const { return state_; }
   /// Takes at most that many steps, and passes no return that is nearer to z_0 than all before.
   virtual void move(std::int64_t most) = 0;
-  virtual BigComplex exact() const = 0;
+  /// z itself, with all the bits that this kind of walk has.
+  virtual BigComplex exact() const {
+    BigComplex z(64);
+    z.add(state_.z);
+    return z;
+  }
 
  protected:
   /// For a step that is nearly linear within `radius` of z.
@@ -37,6 +42,18 @@ class Walk {
     const HdrFloat slope = rough_size(state_.by_c);
     if (radius.exponent <= state_.clearance.exponent + slope.exponent + 2 && slope.mantissa != 0)
       state_.clearance = std::min(state_.clearance, radius / slope);
+  }
+
+  /// For z^p + c, with c below 4 in modulus.
+  void set_conformal(std::int64_t count, const HdrComplex& z, const HdrComplex& by_c,
+                     const HdrComplex& by_z1) {
+    // Linear::times, with nothing to normalise.
+    const auto times = [](const HdrComplex& factor) {
+      Linear product{factor, factor};
+      product.y.mantissa = {-factor.mantissa.im, factor.mantissa.re};
+      return product;
+    };
+    state_ = {count, z, times(by_c), times(by_z1), state_.clearance, z.exponent >= 3};
   }
 
   State state_;

@@ -258,9 +258,17 @@ TEST(Find, WorksForMaps) {
       EXPECT_LT(std::abs(orbit.back() - orbit[found.preperiod]), 1e-12);
       EXPECT_EQ(found.preperiod > 0, misiurewicz);
       EXPECT_TRUE(is_in(found, location));
-      if (!misiurewicz) {
-        EXPECT_NEAR(share_not_escaping(render(found)), 0.08, 0.06);
+      if (misiurewicz) continue;
+      const Oracle oracle(found);
+      int bounded = 0;
+      for (int k = 0; k < 32 * 18; ++k) {
+        const Oracle::Point pixel = oracle.point(k % 32 * 3 - 46.5, std::floor(k / 32.0) * 3 - 25.5);
+        const Long at(static_cast<long double>(pixel.re), static_cast<long double>(pixel.im));
+        Long z = test.z0;
+        for (int n = 0; n < 200 * found.period && std::abs(z) < 100; ++n) z = test.step(z, at);
+        bounded += std::abs(z) < 100 ? 1 : 0;
       }
+      EXPECT_NEAR(bounded / (32 * 18.0), 0.07, 0.05);
     }
     location.start = "0.1";
     EXPECT_THROW(find(location), InputError);
