@@ -21,7 +21,8 @@ class Dynamics {
   virtual std::unique_ptr<Walk> walk(const BigComplex& c, HdrFloat resolution, Monitor& monitor) const = 0;
   virtual FirstStep first_step(const BigComplex& c) const = 0;
 
-  int phases = 1;  ///< Every period is a multiple of this.
+  int phases = 1;        ///< Every period is a multiple of this.
+  double move_cost = 1;  ///< Relative to z^2 + c.
   bool conformal = true;
   bool creased = false;
   bool one_critical_point = true;

@@ -2,7 +2,6 @@
 
 #include <fmt/core.h>
 
-#include "base/limits.h"
 #include "fathom/error.h"
 #include "find/framing.h"
 #include "find/nucleus.h"
@@ -17,7 +16,6 @@ namespace {
 
 // Their order means little to a picture.
 constexpr double kMisiurewiczPatience = 0.1;
-constexpr std::int64_t kIterationsPerPeriod = 4000;  // Enough to prove all but a thin rim of it inside.
 
 Location frame_minibrot(Plane& plane, const Root& rough, const Location& view, const FindOptions& options,
                         std::string_view phase) {
@@ -31,11 +29,6 @@ Location frame_minibrot(Plane& plane, const Root& rough, const Location& view, c
   // A copy with no creases is the same upside down, which spares it being turned round to undo a mirroring.
   const bool flip = determinant(copy) < 0 && !plane.dynamics().creased;
   found.transform = transform_like({copy.x, copy.y * (flip ? -1 : 1)}, view);
-  // With folds much of the inside is chaotic, and would run to any limit.
-  if (plane.dynamics().conformal) {
-    found.iterations = std::max<std::int64_t>(
-        10'000, kIterationsPerPeriod * std::min(root.period, limits::kIterations / kIterationsPerPeriod));
-  }
   return found;
 }
 

@@ -47,6 +47,7 @@ class MapDynamics : public Dynamics {
     creased = uses("abs");
     conformal = !creased && !uses("re") && !uses("im") && !uses("conj");
     one_critical_point = false;
+    move_cost = 10;
   }
 
   std::unique_ptr<Walk> walk(const BigComplex& c, HdrFloat resolution, Monitor& /*monitor*/) const override {

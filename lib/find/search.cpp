@@ -50,8 +50,10 @@ class Search {
   Finds run() {
     leads_.push_back({});
     while (!leads_.empty() && !has_enough()) {
-      const double patience = (kPatienceInMoves + kPatienceInOrbits * most_moves_) * (quest_.count + 3) / 4;
-      if (spent_ > patience * kPatienceInAll) break;
+      const double patience =
+          (kPatienceInMoves / plane_.dynamics().move_cost + kPatienceInOrbits * most_moves_) *
+          (quest_.count + 3) / 4;
+      if (spent_ > patience * kPatienceInAll * quest_.stamina) break;
       if (spent_ >= patience * quest_.patience && !finds_.hurried) {
         finds_.hurried = true;
         std::ranges::make_heap(leads_, later_);
@@ -98,8 +100,8 @@ class Search {
     }
     // Most cells need only show that they are not next, and those inside the set can take very long to.
     const std::int64_t horizon = first_ ? kHorizonGrowth * (lead.count + 256) : limits::kIterations;
-    Lookout lookout{quest_.misiurewicz, cell.sides_in(box_), {},
-                    lead.passed, horizon, most_in_orbit_,      quest_.most_repulsion};
+    Lookout lookout{quest_.misiurewicz, cell.sides_in(box_),  {}, lead.passed, horizon,
+                    most_in_orbit_,     quest_.most_repulsion};
     for (const auto& [place, period] : catalogue_.known()) {
       if (cell.length_of(place - cell.centre) < 4)
         lookout.known.push_back({box_.sides * HdrComplex(place - lead.sample), period});
@@ -150,8 +152,8 @@ class Search {
     if (seen.kind != Sighting::kRoot || abs(seen.offset) * 16 > seen.end.clearance) settle_in();
     Linear image = cell.sides_in(box_);
     if (seen.kind == Sighting::kRoot) {
-      spent_ += catalogue_.follow_up(cell, lead.sample, seen) * kOrbitsInNewton *
-                (most_moves_ + kMovesToStart);
+      spent_ +=
+          catalogue_.follow_up(cell, lead.sample, seen) * kOrbitsInNewton * (most_moves_ + kMovesToStart);
       image = seen.end.by_c * image;
     }
     if (std::min(cell.half.re, cell.half.im) < kLeastHalfSide) {
@@ -183,8 +185,11 @@ class Search {
   const std::function<bool(const Lead&, const Lead&)> later_ = [this](const Lead& a, const Lead& b) {
     const auto order = [&](const Lead& lead) {
       const Cell& cell = lead.cell;
-      return std::tuple(!finds_.hurried ? 0 : lead.put_off && !lead.sighting ? 1 : std::max(cell.area(), kDiveArea), lead.count, -cell.area(), lead.sighting.has_value(),
-                        norm(cell.centre), -cell.centre.im, cell.centre.re);
+      return std::tuple(!finds_.hurried                  ? 0
+                        : lead.put_off && !lead.sighting ? 1
+                                                         : std::max(cell.area(), kDiveArea),
+                        lead.count, -cell.area(), lead.sighting.has_value(), norm(cell.centre),
+                        -cell.centre.im, cell.centre.re);
     };
     return order(a) > order(b);
   };

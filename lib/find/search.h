@@ -12,6 +12,7 @@ struct Quest {
   int count = 1;
   std::int64_t iterations = 0;          ///< Orbits are followed at least this far.
   double patience = 1;                  ///< Less, if a low rank will do, and need not be the lowest.
+  double stamina = 1;                   ///< Less, if it matters little whether anything is found.
   HdrFloat most_repulsion{1, 1 << 30};  ///< Of a Misiurewicz point's cycle, roughly.
 };
 

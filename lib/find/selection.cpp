@@ -33,11 +33,13 @@ Finds search_near_centre(Plane& plane, const Location& view, const Quest& quest)
 /// the better kind.
 Finds search_for_spirals(Plane& plane, const Box& box, const Quest& quest) {
   constexpr double kRepulsionPerOrder = 1.25;
+  constexpr double kChoosyStamina = 0.07;
   constexpr double kCentred = 0.02;
   Finds any = search(plane, box, quest);
   if (any.roots.empty() || (quest.count == 1 && abs(box.place_of(any.roots.front().point)) < kCentred))
     return any;
   Quest choosy = quest;
+  choosy.stamina = kChoosyStamina;
   choosy.most_repulsion = kRepulsionPerOrder * std::max(2, plane.dynamics().first_step(box.centre).order);
   Finds better = search(plane, box, choosy);
   if (better.roots.size() < any.roots.size()) return any;

@@ -133,10 +133,10 @@ Sighting first_sign(const Plane& plane, Walker& walker, const Lookout& lookout) 
 
 Sighting look_out(const Plane& plane, const BigComplex& c, const Lookout& lookout) {
   const auto question = [&] {
-    std::string text =
-        bytes_of(lookout.sides) + bytes_of(lookout.most_repulsion) +
-        bytes_of(plane.quick_accuracy(c).value_or(0)) +
-        bytes_of(std::array{lookout.passed, lookout.horizon, lookout.most_moves, std::int64_t{lookout.misiurewicz}});
+    std::string text = bytes_of(lookout.sides) + bytes_of(lookout.most_repulsion) +
+                       bytes_of(plane.quick_accuracy(c).value_or(0)) +
+                       bytes_of(std::array{lookout.passed, lookout.horizon, lookout.most_moves,
+                                           std::int64_t{lookout.misiurewicz}});
     for (const Landmark& known : lookout.known) text += bytes_of(known);
     return text + hexadecimal(c);
   };

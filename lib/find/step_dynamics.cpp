@@ -55,6 +55,7 @@ class StepDynamics : public Dynamics {
     conformal = formula_.family() != Family::kFolded;
     creased = formula_.has_creases();
     one_critical_point = phases == 1;
+    move_cost = is_one_power() ? 1 : 3;
   }
 
   std::unique_ptr<Walk> walk(const BigComplex& c, HdrFloat resolution, Monitor& monitor) const override {

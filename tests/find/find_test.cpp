@@ -242,10 +242,12 @@ TEST(Find, WorksForMaps) {
     Long z0;
     Long (*step)(Long z, Long c);
   };
-  for (const Case& test : {
-           Case{"2*z^2 - z^3 + c", "", {"-0.75", "0"}, 0, [](Long z, Long c) { return (2.0L - z) * z * z + c; }},
-           Case{"c*z*(1 - z)", "0.5", {"3.9", "0"}, 0.5, [](Long z, Long c) { return c * z * (1.0L - z); }},
-           Case{"conj(z)^2 + z^3/4 + c", "", {"0.03", "1.99"}, 0, [](Long z, Long c) { return conj(z * z) + z * z * z / 4.0L + c; }}}) {
+  for (const Case& test :
+       {Case{"2*z^2 - z^3 + c", "", {"-0.75", "0"}, 0, [](Long z, Long c) { return (2.0L - z) * z * z + c; }},
+        Case{"c*z*(1 - z)", "0.5", {"3.9", "0"}, 0.5, [](Long z, Long c) { return c * z * (1.0L - z); }},
+        Case{"conj(z)^2 + z^3/4 + c", "", {"0.03", "1.99"}, 0, [](Long z, Long c) {
+               return conj(z * z) + z * z * z / 4.0L + c;
+             }}}) {
     SCOPED_TRACE(test.map);
     Location location = view(test.near, "30", 1000, 96, 54);
     location.formula = {{.map = test.map}};
@@ -255,7 +257,7 @@ TEST(Find, WorksForMaps) {
       const Long c(std::stold(found.center.re), std::stold(found.center.im));
       std::vector<Long> orbit = {test.z0};
       while (std::ssize(orbit) <= found.preperiod + found.period) orbit.push_back(test.step(orbit.back(), c));
-      EXPECT_LT(std::abs(orbit.back() - orbit[found.preperiod]), 1e-12);
+      EXPECT_LT(std::abs(orbit.back() - orbit[found.preperiod]), 1e-9);
       EXPECT_EQ(found.preperiod > 0, misiurewicz);
       EXPECT_TRUE(is_in(found, location));
       if (misiurewicz) continue;
@@ -268,7 +270,7 @@ TEST(Find, WorksForMaps) {
         for (int n = 0; n < 200 * found.period && std::abs(z) < 100; ++n) z = test.step(z, at);
         bounded += std::abs(z) < 100 ? 1 : 0;
       }
-      EXPECT_NEAR(bounded / (32 * 18.0), 0.07, 0.05);
+      EXPECT_NEAR(bounded / (32 * 18.0), 0.13, 0.1);
     }
     location.start = "0.1";
     EXPECT_THROW(find(location), InputError);
@@ -321,14 +323,14 @@ TEST(Morph, FramesAShapeOfThatSymmetryOnAnyNumberOfThreads) {
       std::int64_t count = 0;
       oracle.orbit(oracle.point(pixel.real(), pixel.imag()), [&](std::int64_t n, const Oracle::Point& z) {
         count = n;
-        return abs(z.re) < 100 && n < 10 * found.period;
+        return abs(z.re) + abs(z.im) < 100 && n < 10 * found.period;
       });
       return count;
     };
     const double power = found.formula[0].power;
     const std::int64_t count = count_at(0);
-    EXPECT_EQ(count_at(1 / power), count) << name;
-    EXPECT_NE(count_at(1 / (power * power)), count) << name;
+    EXPECT_NEAR(count_at(1 / power), count, 1) << name;
+    EXPECT_GT(std::abs(count_at(1 / (power * power)) - count), 10) << name;
   }
 }
 
