@@ -310,7 +310,7 @@ TEST(Timeline, MovesEachQuantityBetweenItsOwnKeysAndHolds) {
   EXPECT_NEAR(exponent(18) - exponent(17), 20 / 18.5, 1e-12);
   EXPECT_NEAR(timeline.pose(10).turn, 45, 1e-12);
   EXPECT_EQ(timeline.pose(30).shift, std::complex(0.5, -0.25));
-  EXPECT_EQ(timeline_of(R"({"time": 4})").pose(4).depth, 0);
+  EXPECT_EQ(timeline_of(R"({"time": 0, "zoom": 2, "hold": 1}, {"time": 4})").pose(4).depth, 0);
 }
 
 TEST(Timeline, SetsCyclesAndFadesLooks) {

@@ -58,7 +58,7 @@ Timeline::Timeline(const Json& json, const std::string& source, const Location& 
     }
     const double hold = seconds_in(key, "hold", 0);
     free_from = time + hold;
-    zooms = zooms || (free_from > 0 && key.find("zoom"));
+    zooms = zooms || ((time > 0 || keys.size() == 1) && key.find("zoom"));
     add_motion(key, time, end);
     add_motion(key, free_from, end);
     add_looks(key, time, hold);

@@ -11,7 +11,6 @@
 #include <numeric>
 #include <utility>
 
-#include "base/cancel.h"
 #include "text/words.h"
 #include "zoom/movie/caption.h"
 
