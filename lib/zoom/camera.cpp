@@ -41,7 +41,7 @@ void Camera::trace(int frame, const Use& use) {
     options.fit = [fit = scenery_.grading().fit(depth)](int) { return fit; };
     options.zoom_fit = scenery_.zoom_fit();
   }
-  scenery_.trace(view, Projection::kFlat, [&](const Frame& traced) { use(traced, view, options); });
+  scenery_.trace(view, [&](const Frame& traced) { use(traced, view, options); });
 }
 
 Camera::Fill Camera::resample(int frame) {

@@ -99,8 +99,8 @@ void Scenery::use_frame(const Location& view, Projection projection, const Use& 
   totals_ = std::move(sum);
 }
 
-void Scenery::trace(const Location& view, Projection projection, const Use& use) {
-  use_frame(view, projection, [&](const Frame& frame) {
+void Scenery::trace(const Location& view, const Use& use) {
+  use_frame(view, Projection::kFlat, [&](const Frame& frame) {
     use(frame);
     warn_of_undecided(frame, job_.location, frame_monitor_);
   });
@@ -110,7 +110,12 @@ void Scenery::trace_strip(int strip, const StripLayout& size,
                           const std::function<void(const Frame&, const Location&)>& use) {
   Location view = strip_view(path_, size, strip);
   if (!view.iterations) view.iterations = grading_.iterations(strip + 0.5L);
-  trace(view, Projection::kExponential, [&](const Frame& frame) { use(frame, view); });
+  use_frame(view, Projection::kExponential, [&](const Frame& frame) {
+    use(frame, view);
+    // Smaller sizes, and strips past the last view, fill only the middle of a frame.
+    if (size == traced_layout() && strip <= path_.deepest())
+      warn_of_undecided(frame, job_.location, frame_monitor_);
+  });
 }
 
 StripSource Scenery::strips() {

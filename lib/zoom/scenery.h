@@ -32,8 +32,8 @@ class Scenery {
   /// Null if no look needs one.
   const ZoomFit* zoom_fit();
 
-  /// Traces a picture, and warns if its limit leaves black patches.
-  void trace(const Location& view, Projection projection, const Use& use);
+  /// These warn if the limit leaves black patches.
+  void trace(const Location& view, const Use& use);
   void trace_strip(int strip, const StripLayout& size,
                    const std::function<void(const Frame&, const Location&)>& use);
   /// For frames that are resampled.

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <atomic>
+#include <chrono>
 #include <string_view>
 
 #include "fathom/monitor.h"
@@ -19,7 +20,7 @@ class SequenceMonitor final : public Monitor {
   void finish();
 
   void progress(std::string_view phase, double fraction) override;
-  void steps_taken(std::string_view phase, std::int64_t steps) override { outer_.steps_taken(phase, steps); }
+  void steps_taken(std::string_view phase, std::int64_t steps) override;
   void warn(std::string_view message) override;
   bool cancelled() override { return outer_.cancelled(); }
 
@@ -30,6 +31,8 @@ class SequenceMonitor final : public Monitor {
   double start_ = 0;  // These three are shares of the phase.
   double share_ = 0;
   std::atomic<double> shown_ = 0;
+  std::atomic<std::int64_t> steps_ = INT64_MAX;
+  std::atomic<std::chrono::steady_clock::time_point> steps_start_;
   std::atomic<int> warnings_ = 0;
 };
 
