@@ -13,8 +13,8 @@ nanoseconds_per_step() {
 }
 
 part_maps() {
-  local map=("$(file_of redshift_rider_e100)" --size 960x540 --iterations 100000)
-  local power=("$root/benchmarks/cubic_e100.json" --size 960x540 --iterations 100000)
+  local map=("$(file_of redshift_rider_e100)" --size 640x360 --iterations 100000)
+  local power=("$root/benchmarks/cubic_e100.json" --size 640x360 --iterations 100000)
   first=$(nanoseconds_per_step "${power[@]}")
   second=$(nanoseconds_per_step "${map[@]}")
   row "ns a step: power 3, map" && echo

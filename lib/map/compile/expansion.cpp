@@ -75,9 +75,9 @@ int horner(Graph& graph, const Expansion& expansion) {
     by_power[exponent][Monomial(monomial.begin(), first)] = coefficient;
   }
   int sum = Graph::kZero;
-  for (auto part = by_power.rbegin(); part != by_power.rend(); ++part) {
+  for (; !by_power.empty(); by_power.pop_back()) {
     const int shifted = graph.multiply(sum, outer);
-    sum = graph.add(shifted, horner(graph, *part));
+    sum = graph.add(shifted, horner(graph, by_power.back()));
   }
   return sum;
 }

@@ -47,8 +47,8 @@ struct FixedOperands {
 class MapReference {
  public:
   /// The reference at centre + shift. Its precision is what the view needs, times `caution`.
-  MapReference(std::shared_ptr<const MapFormula> formula, const Coordinates& centre, const HdrComplex& shift,
-               const View& view, double escape_radius, int caution, Monitor& monitor);
+  MapReference(std::shared_ptr<const MapFormula> steps, const Coordinates& centre, const HdrComplex& shift,
+               const View& its_view, double radius, int caution, Monitor& monitor);
 
   /// Computes it if need be, with those before it, which must go on. Thread-safe.
   const maps::Segment& segment(int course, int number, Monitor& monitor) const;

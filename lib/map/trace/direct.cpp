@@ -57,11 +57,17 @@ void Tracer::iterate_directly(int phase) {
 
 /// Returns false if the pixel goes on after all.
 bool Tracer::stop(Batch& batch, Batch& after, std::size_t index, int phase, std::int64_t clock) {
-  Point point = layout_.read(batch, index, clock, false);
-  Point next = point;
+  const auto reason = static_cast<Stop>(field(after, index, kSite));
+  Point next{static_cast<int>(field(batch, index, kSite)),
+             static_cast<std::int64_t>(field(batch, index, kCount)) + clock + 1};
   layout_.read_state(after, index, next);
-  ++next.count;
-  switch (static_cast<Stop>(field(after, index, kSite))) {
+  if (reason == Stop::kEscaped) {
+    finish_escaped(next);
+    return true;
+  }
+  Point point = layout_.read(batch, index, clock, false);
+  next.u = point.u;
+  switch (reason) {
     case Stop::kNearAnchor: {
       const auto share = [&](const Anchor& anchor) {
         return abs(point.offset - anchor.rough) / anchor.reach;
@@ -79,8 +85,7 @@ bool Tracer::stop(Batch& batch, Batch& after, std::size_t index, int phase, std:
     case Stop::kLost:
       next.count > task_.accuracy.limit ? finish(point.site, {}) : lost_.push_back(pixels_[point.site]);
       break;
-    case Stop::kEscaped:
-      finish_escaped(next);
+    case Stop::kEscaped:  // The usual case, which needs no earlier state.
       break;
     case Stop::kConverged:
       finish(

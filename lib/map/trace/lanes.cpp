@@ -42,7 +42,7 @@ struct TakeStep {
       fields.set(maps::kStripe, with_stripe(fields.real(maps::kStripe),
                                             to_narrow(fields.scaled<C>(maps::kOffset)) + splat(row.z)));
     }
-    const bool blurred = row.blur > kZeroExponent / 2;
+    const bool blurred = row.blur > 0.5 * kZeroExponent;
     const C blur = broadcast<C>({maps::from_level(row.blur), 0});
     interpret<C>(pass.batch, call, [&](std::size_t index, C offset, const Rates<C>& rates) FATHOM_LAMBDA {
       const Fields fields{pixels + index};

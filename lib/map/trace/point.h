@@ -53,11 +53,12 @@ struct Point {
   /// Adds to the offset. The exponent becomes 0 unless doubles would be short of range.
   void shift(const HdrComplex& gap) {
     constexpr std::int64_t kRange = 400;
-    const HdrFloat size(std::max({max_norm(offset), max_norm(noise), steepness()}), exponent);
-    const std::int64_t top = std::max(size.exponent, gap.exponent);
-    const std::int64_t to = std::abs(top) < kRange || top == kZeroExponent ? 0 : top;
-    if (to != exponent) rescale(to);
-    const Complex added = gap.mantissa * exp2i(gap.exponent - to);
+    if (exponent != 0 || std::abs(gap.exponent) >= kRange) {
+      const HdrFloat size(std::max({max_norm(offset), max_norm(noise), steepness()}), exponent);
+      const std::int64_t top = std::max(size.exponent, gap.exponent);
+      rescale(std::abs(top) < kRange || top == kZeroExponent ? 0 : top);
+    }
+    const Complex added = gap.mantissa * exp2i(gap.exponent - exponent);
     offset = offset + added;
     noise = noise + Complex{std::copysign(added.re, noise.re), std::copysign(added.im, noise.im)};
   }

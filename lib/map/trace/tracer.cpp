@@ -161,7 +161,7 @@ std::array<Complex, 2> Tracer::on_screen(const std::array<Complex, 2>& slope) co
 }
 
 void Tracer::finish_escaped(Point& point) {
-  point.slope = on_screen(point.slope);
+  if (!layout_.jacobian) point.slope = on_screen(point.slope);
   finish(point.site, escaped_sample(point, formula_.power_before(point.count), log_radius_));
 }
 
