@@ -64,7 +64,7 @@ class Engine {
   virtual ~Engine() = default;
 
   virtual EngineTraits traits() const = 0;
-  /// The engine must outlive the result.
+  /// The engine must outlive the result. No other sampler of it may be at work meanwhile.
   virtual std::unique_ptr<const Sampler> sampler(const Accuracy& accuracy) const = 0;
 };
 

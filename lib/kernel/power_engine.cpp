@@ -15,6 +15,13 @@
 namespace fathom {
 namespace {
 
+/// What a view of slow pixels needs.
+struct Climbing {
+  std::vector<Ladder> ladders;
+  /// Where cycles are long, no tile could afford to find the first.
+  std::optional<Cycle> central_cycle;
+};
+
 class PowerEngine : public Engine {
  public:
   PowerEngine(const Location& place, const View& geometry, std::span<const Orbit> reference, bool jumps,
@@ -22,15 +29,7 @@ class PowerEngine : public Engine {
       : location(place),
         view(geometry),
         monitor(watcher),
-        scene(place, geometry, reference, jumps, extras, watcher) {
-    if (!may_have_ladders(scene) || !has_slow_pixels()) return;
-    ladders = build_ladders(scene, monitor);
-    if (!CycleSearch::has_one_cycle(scene) || scene.first_orbit().orbit->ending == Ending::kEscaped) return;
-    // Where cycles are long, no tile could afford to find the first.
-    CycleSearch search(scene, ladders, {limits::kIterations, 1}, std::nullopt, monitor);
-    search.allow(tuning::kCentralCycleMoves);
-    if (const std::optional<Cycle> cycle = search.cycle_of({})) central_cycle = search.shortest({}, *cycle);
-  }
+        scene(place, geometry, reference, jumps, extras, watcher) {}
 
   EngineTraits traits() const override;
   std::unique_ptr<const Sampler> sampler(const Accuracy& accuracy) const override;
@@ -38,14 +37,14 @@ class PowerEngine : public Engine {
   const Location location;
   const View view;
   Monitor& monitor;
-  Scene scene;
+  mutable Scene scene;  // Ladders add to its charts.
   const RealAxis axis{location, scene};
-  std::vector<Ladder> ladders;
-  std::optional<Cycle> central_cycle;
   mutable tbb::enumerable_thread_specific<Workspace> workspaces;
 
  private:
-  bool has_slow_pixels() const;
+  const Climbing& climbing() const;
+
+  mutable std::optional<Climbing> climbing_;
 };
 
 Disc disc_around(std::span<const Pixel> pixels) {
@@ -67,12 +66,13 @@ std::int64_t first_horizon(const Scene& scene) {
 
 class PowerSampler : public Sampler {
  public:
-  PowerSampler(const PowerEngine& engine, const Accuracy& accuracy)
+  PowerSampler(const PowerEngine& engine, const Accuracy& accuracy, Climbing climbing = {})
       : engine_(engine),
         accuracy_(accuracy),
-        thresholds_(scene_, accuracy, accuracy.shortcuts && !engine.ladders.empty()) {
+        climbing_(std::move(climbing)),
+        thresholds_(scene_, accuracy, !climbing_.ladders.empty()) {
     if (!accuracy.shortcuts) return;
-    for (const Ladder& ladder : engine.ladders) {
+    for (const Ladder& ladder : climbing_.ladders) {
       near_ladders_.emplace_back(ladder, true, scene_, thresholds_);
       far_ladders_.emplace_back(ladder, false, scene_, thresholds_);
     }
@@ -85,30 +85,56 @@ class PowerSampler : public Sampler {
 
   Work sample(std::span<const Pixel> pixels, bool neighbours, Samples& out) const override {
     std::vector<Pixel> rest;
-    const Work work = iterate(engine_.axis.settle(pixels, rest, out), neighbours, out);
+    const Work work = iterate(engine_.axis.settle(pixels, rest, out), neighbours, accuracy_, out);
     if (thresholds_.lost_ratio > 0) iterate_lost(pixels, out);
     if (scene_.extras.interior) measure_inside(pixels, out);
     return work;
   }
 
+  /// Tries a spiral of pixels, on a budget.
+  bool has_slow_pixels() const {
+    constexpr std::size_t kPixels = 64;
+    std::vector<Pixel> pixels;
+    for (std::size_t k = 0; k < kPixels; ++k) {
+      const double turn = static_cast<double>(k) * kGoldenAngle;
+      const double distance =
+          engine_.view.radius * 0.75 * std::sqrt((static_cast<double>(k) + 0.5) / kPixels);
+      pixels.push_back(
+          {to_complex(scene_.to_u * HdrComplex(Complex{std::cos(turn), std::sin(turn)} * distance)), k});
+    }
+    Samples samples;
+    resize(samples, kPixels, scene_.extras);
+    // So few would be lucky in a search for cycles.
+    Accuracy trial = accuracy_;
+    trial.shortcuts = false;
+    // They may well need a pass for each move.
+    trial.budget = tuning::kSlowPixel * kPixels * tuning::kPassCost / 2;
+    try {
+      const Work work = iterate(pixels, false, trial, samples);
+      return work.steps + work.jumps > tuning::kSlowPixel * static_cast<std::int64_t>(kPixels);
+    } catch (const OverBudget&) {
+      return true;
+    }
+  }
+
  private:
-  Work iterate(std::span<const Pixel> pixels, bool neighbours, Samples& out) const {
+  Work iterate(std::span<const Pixel> pixels, bool neighbours, const Accuracy& accuracy, Samples& out) const {
     if (pixels.empty()) return {};
     std::optional<Series> series = series_;
     if (series && neighbours && pixels.size() >= tuning::kPixelsPerSeries) {
       series = extend_series(*series, disc_around(pixels), scene_, accuracy_, thresholds_, engine_.monitor);
     }
-    CycleSearch cycles(scene_, engine_.ladders, accuracy_, engine_.central_cycle, engine_.monitor);
+    CycleSearch cycles(scene_, climbing_.ladders, accuracy_, climbing_.central_cycle, engine_.monitor);
     Tile tile{pixels,
               scene_,
-              accuracy_,
+              accuracy,
               thresholds_,
               near_ladders_,
               far_ladders_,
               engine_.workspaces.local(),
               engine_.monitor,
-              accuracy_.shortcuts ? &cycles : nullptr};
-    if (accuracy_.shortcuts) tile.horizon = std::min(accuracy_.limit, first_horizon(scene_));
+              accuracy.shortcuts ? &cycles : nullptr};
+    if (accuracy.shortcuts) tile.horizon = std::min(accuracy_.limit, first_horizon(scene_));
     iterate_tile(tile, series && series->moves > tuning::kSeriesCost ? &*series : nullptr, out);
     return tile.work;
   }
@@ -130,7 +156,7 @@ class PowerSampler : public Sampler {
   }
 
   void measure_inside(std::span<const Pixel> pixels, Samples& out) const {
-    CycleSearch search(scene_, engine_.ladders, accuracy_, engine_.central_cycle, engine_.monitor);
+    CycleSearch search(scene_, climbing_.ladders, accuracy_, climbing_.central_cycle, engine_.monitor);
     search.allow(limits::kIterations);
     for (const auto& [u, index] : pixels) {
       const bool applies = CycleSearch::has_one_cycle(scene_) && out.count[index] == Samples::kInside;
@@ -144,6 +170,7 @@ class PowerSampler : public Sampler {
   const PowerEngine& engine_;
   const Scene& scene_ = engine_.scene;
   const Accuracy accuracy_;
+  const Climbing climbing_;
   const Thresholds thresholds_;
   std::vector<LadderLimits> near_ladders_;
   std::vector<LadderLimits> far_ladders_;
@@ -172,30 +199,21 @@ EngineTraits PowerEngine::traits() const {
 }
 
 std::unique_ptr<const Sampler> PowerEngine::sampler(const Accuracy& accuracy) const {
-  return std::make_unique<PowerSampler>(*this, accuracy);
+  auto plain = std::make_unique<PowerSampler>(*this, accuracy);
+  if (!accuracy.shortcuts || !may_have_ladders(scene) || !plain->has_slow_pixels()) return plain;
+  return std::make_unique<PowerSampler>(*this, accuracy, climbing());
 }
 
-/// Tries a spiral of pixels on a small budget.
-bool PowerEngine::has_slow_pixels() const {
-  constexpr std::size_t kPixels = 64;
-  std::vector<Pixel> pixels;
-  for (std::size_t k = 0; k < kPixels; ++k) {
-    const double turn = static_cast<double>(k) * kGoldenAngle;
-    const double distance = view.radius * 0.75 * std::sqrt((static_cast<double>(k) + 0.5) / kPixels);
-    pixels.push_back(
-        {to_complex(scene.to_u * HdrComplex(Complex{std::cos(turn), std::sin(turn)} * distance)), k});
+const Climbing& PowerEngine::climbing() const {
+  if (climbing_) return *climbing_;
+  Climbing made{build_ladders(scene, monitor), std::nullopt};
+  if (CycleSearch::has_one_cycle(scene) && scene.first_orbit().orbit->ending != Ending::kEscaped) {
+    CycleSearch search(scene, made.ladders, {limits::kIterations, 1}, std::nullopt, monitor);
+    search.allow(tuning::kCentralCycleMoves);
+    if (const std::optional<Cycle> cycle = search.cycle_of({}))
+      made.central_cycle = search.shortest({}, *cycle);
   }
-  Samples samples;
-  resize(samples, kPixels, scene.extras);
-  const Accuracy accuracy{.limit = location.iterations.value_or(traits().highest_limit),
-                          .epsilon = std::exp2(-tuning::kJumpBits / 2),
-                          .budget = tuning::kSlowPixel * kPixels};
-  try {
-    PowerSampler(*this, accuracy).sample(pixels, false, samples);
-    return false;
-  } catch (const OverBudget&) {
-    return true;
-  }
+  return climbing_.emplace(std::move(made));
 }
 
 }  // namespace
