@@ -13,11 +13,14 @@ nanoseconds_per_step() {
 }
 
 part_maps() {
-  local map=("$(file_of redshift_rider_e100)" --size 640x360 --iterations 100000)
-  local power=("$root/benchmarks/cubic_e100.json" --size 640x360 --iterations 100000)
-  first=$(nanoseconds_per_step "${power[@]}")
-  second=$(nanoseconds_per_step "${map[@]}")
+  local view=(--size 640x360 --iterations 100000) map scene
+  map=$(file_of redshift_rider_e100)
+  first=$(nanoseconds_per_step "$root/benchmarks/cubic_e100.json" "${view[@]}")
+  second=$(nanoseconds_per_step "$map" "${view[@]}")
   row "ns a step: power 3, map" && echo
-  duel fathom render "${map[@]}" "${raw[@]}" vs fathom render "${map[@]}" "${raw[@]}" --no-bla
-  row "seconds: jumps, none" && echo
+  echo "Seconds with jumps, and without:"
+  for scene in "$map" "$root/benchmarks/morphed_map_e100.json"; do
+    duel fathom render "$scene" "${view[@]}" "${raw[@]}" vs fathom render "$scene" "${view[@]}" "${raw[@]}" --no-bla
+    row "$(basename "$scene" .json)" && echo
+  done
 }
