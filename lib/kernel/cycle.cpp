@@ -49,6 +49,11 @@ bool CycleSearch::move(PixelWalk& walk, std::int64_t most_steps) {
 }
 
 bool CycleSearch::proves_inside(const PausedPixel& pixel) {
+  // Within a period an attracted orbit may stretch, but not by this much.
+  constexpr double kMostGain = 0x1p48;
+  const int exponent = scene_.formula.step(pixel.count).power;
+  const HdrFloat gain = pixel.gain * norm(power_slope(pixel.z, exponent));
+  if (gain > kMostGain) return false;
   const auto holds = [&](const Disc& disc) {
     return norm(pixel.u - disc.centre) < disc.radius * disc.radius;
   };
@@ -56,11 +61,7 @@ bool CycleSearch::proves_inside(const PausedPixel& pixel) {
     moves_left_ += per_proof_;
     return true;
   }
-  // Within a period an attracted orbit may stretch, but not by this much.
-  constexpr double kMostGain = 0x1p48;
-  const int exponent = scene_.formula.step(pixel.count).power;
-  const HdrFloat gain = pixel.gain * norm(power_slope(pixel.z, exponent));
-  if (moves_left_ <= 0 || gain > kMostGain) return false;
+  if (moves_left_ <= 0) return false;
   // A few are searched all the same, for their discs.
   if (gain < promising_gain_ && ++promising_ % 512 != 1) return false;
   if (!(has_one_cycle(scene_) ? has_cycle(pixel) : is_trapped(pixel))) return false;

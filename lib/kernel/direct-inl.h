@@ -21,6 +21,7 @@ class Direct {
     const Formula& formula = tile.scene.formula;
     while (length_ < (tile.near_ladders.empty() ? tuning::kDirectRun : tuning::kDirectRunByLadders))
       length_ += formula.phases();
+    regrowth_ = splat(1 / power(1 + std::sqrt(1 + 4 * std::max(2.0, abs(tile.scene.c))), kLookEvery - 1));
     if constexpr (Pixels::kFamily != Family::kQuadratic) {
       for (int k = 0; k < length_; ++k) steps_[k] = PlainStep(formula.step(phase + k));
     }
@@ -45,6 +46,7 @@ class Direct {
   // A step waits on the one before it, so vectors are interleaved, as far as the registers go.
   static constexpr std::size_t kInFlight = kLanes >= 8 && Pixels::kFamily == Family::kQuadratic ? 3 : 2;
   static constexpr std::size_t kMaxLength = tuning::kDirectRunByLadders + limits::kFormulaSteps;
+  static constexpr bool kSquares = Pixels::kFamily == Family::kQuadratic;
   using Masks = std::array<Mask, kInFlight>;
 
   template <bool kWatched>
@@ -71,34 +73,35 @@ class Direct {
     const bool stripes = extras && stripes_;
     std::array<State, kInFlight> states;
     std::array<Narrow, kInFlight> c;
-    std::array<Vec, kInFlight> least;  // The derivative of a far pixel; the gain of a near one.
+    std::array<Vec, kInFlight> least;  // Of the derivative.
     Masks stopped;
     FATHOM_UNROLL for (std::size_t k = 0; k < kInFlight; ++k) {
       const Pixels pixels(at + k * kLanes);
       states[k] = pixels.load(stripes);
       c[k] = source_.added_to(centre_, pixels);
-      least[k] = Pixels::kNear ? states[k].gain : size_of(states[k].r);
+      least[k] = size_of(states[k].r);
       stopped[k] = hn::FirstN(kTag, 0);
     }
-    for (int n = 0; n < length_; ++n) {
+    const auto step_all = [&](int n, int length) FATHOM_LAMBDA {
       FATHOM_UNROLL for (std::size_t k = 0; k < kInFlight; ++k) {
         const Vec gain = advance(steps_[n], states[k], c[k], stripes);
         if constexpr (Pixels::kNear) states[k].gain = states[k].gain * gain;
-        least[k] = hn::Min(least[k], Pixels::kNear ? states[k].gain : size_of(states[k].r));
+        if (!kSquares || (length - n) % kLookEvery == 1) least[k] = hn::Min(least[k], size_of(states[k].r));
         if (extras && watches_loss_) stopped[k] = either(stopped[k], is_lost(states[k]));
       }
+    };
+    if (kSquares && !extras && length_ == tuning::kDirectRun) {
+      FATHOM_UNROLL for (int n = 0; n < tuning::kDirectRun; ++n) step_all(n, tuning::kDirectRun);
+    } else {
+      for (int n = 0; n < length_; ++n) step_all(n, length_);
     }
     FATHOM_UNROLL for (std::size_t k = 0; k < kInFlight; ++k) {
       const Pixels pixels(at + k * kLanes);
       const State before = pixels.load(stripes);
       const Vec count = pixels.count() + splat(length_);
+      if constexpr (kSquares) least[k] = least[k] * regrowth_;
       Mask shrunk = least[k] < least_derivative_;
-      if constexpr (Pixels::kNear) {
-        // The derivative shrinks no faster than the gain.
-        const Vec size = size_of(before.r);
-        shrunk = either(least[k] < contraction_,
-                        size * size * least[k] < least_derivative_ * least_derivative_ * before.gain);
-      }
+      if constexpr (Pixels::kNear) shrunk = either(shrunk, states[k].gain < contraction_);
       stopped[k] = either(stopped[k], either(shrunk, has_ended(states[k], count)));
       pixels.store(Pixels::choose_state(stopped[k], before, states[k]), stripes);
       pixels.set(Pixels::kCount, choose(stopped[k], pixels.count(), count));
@@ -165,6 +168,9 @@ class Direct {
   const Vec limit_ = splat(static_cast<double>(Pixels::kNear ? tile_.horizon : tile_.accuracy.limit));
   const Vec least_derivative_ = splat(tile_.thresholds.direct_derivative);
   const Vec contraction_ = splat(to_double(needed_.threshold));
+  // A bounded orbit of z^2 + c stretches only so fast, so a derivative bounds the few before it.
+  static constexpr int kLookEvery = 4;
+  Vec regrowth_;
   int length_ = 0;  // A multiple of the formula's, so that the pixels keep their phase.
   std::array<PlainStep, Pixels::kFamily == Family::kQuadratic ? tuning::kDirectRunByLadders : kMaxLength>
       steps_;

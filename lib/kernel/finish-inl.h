@@ -111,21 +111,35 @@ void write_samples(Tile& tile, Batch& batch, Samples& out) {
 
   // The results take the places of fields that have served.
   enum { kFraction = Pixels::kU, kAngle, kDistanceX = Pixels::kOffset, kDistanceY };
+  // Each of these passes is one long chain, and short enough for the CPU to overlap several vectors.
+  const auto exponent_of_z = [&](Pixels pixels) FATHOM_LAMBDA {
+    return scaled ? pixels.get(Pixels::kOffsetExponent) : splat(0);
+  };
+  for_each_vector<Pixels>(batch, [&](Pixels pixels) FATHOM_LAMBDA {
+    pixels.set(kFraction, hn::MulAdd(exponent_of_z(pixels), splat(std::numbers::ln2),
+                                     log_for_float(norm(pixels.offset())) * splat(0.5)));
+    pixels.set(kAngle, turns(pixels.offset()));
+  });
+  for_each_vector<Pixels>(batch, [&](Pixels pixels) FATHOM_LAMBDA {
+    const auto r = pixels.derivative();
+    const Vec log_z = pixels.get(kFraction);
+    const Narrow distance = Pixels::kColumns == 1
+                                ? distance_vector(pixels.offset(), log_z, r[0] * u_along_x, r[0] * u_along_y)
+                                : distance_vector(pixels.offset(), log_z, r.front(), r.back());
+    pixels.set(Pixels::kDerivative, distance.re);
+    pixels.set(Pixels::kDerivative + 1, distance.im);
+  });
   for_each_vector<Pixels>(batch, [&](Pixels pixels) FATHOM_LAMBDA {
     const Narrow z = pixels.offset();
-    const auto r = pixels.derivative();
-    const Vec exponent = scaled ? pixels.get(Pixels::kOffsetExponent) : splat(0);
+    const Narrow distance = pixels.derivative()[0];
+    const Vec exponent = exponent_of_z(pixels);
     const Mask escaped =
         both(norm(z) * exp2_clamped(exponent + exponent) > splat(scene.escape_radius * scene.escape_radius),
              pixels.count() <= limit);
-    const Vec log_z = hn::MulAdd(exponent, splat(std::numbers::ln2), log_for_float(norm(z)) * splat(0.5));
-    const Vec excess = log_for_float(log_z * inverse_log_radius) *
+    const Vec excess = log_for_float(pixels.get(kFraction) * inverse_log_radius) *
                        inverse_log_power(scene.formula, pixels.count(), by_phase);
     const Vec fraction = hn::Min(hn::Max(splat(1) - excess, splat(0)), splat(1));
-    const Narrow distance = Pixels::kColumns == 1
-                                ? distance_vector(z, log_z, r[0] * u_along_x, r[0] * u_along_y)
-                                : distance_vector(z, log_z, r.front(), r.back());
-    const Vec angle = turns(z);
+    const Vec angle = pixels.get(kAngle);
     const Vec unsettled = choose(pixels.count() < limit, splat(kLost), splat(Samples::kUndecided));
     const Vec mark = choose(pixels.count() < splat(0), splat(Samples::kInside), unsettled);
     pixels.set(Pixels::kCount, choose(escaped, pixels.count(), mark));
@@ -150,17 +164,21 @@ void write_samples(Tile& tile, Batch& batch, Samples& out) {
   }
   std::int64_t undecided = 0;
   const std::uint16_t* place = places.data();
+  const double* const first = batch.at(0);
+  std::int64_t* const counts = out.count.data();
+  const std::array planes = {out.fraction.data(), out.angle.data(), out.de_x.data(), out.de_y.data()};
+  float* const stripes = scene.stripes ? out.stripe.data() : nullptr;
   for (const Pixel& pixel : tile.pixels) {
-    const auto field = [at = batch.at(*place++)](int which) { return at[which * Batch::kStride]; };
+    const auto field = [at = first + *place++](int which) { return at[which * Batch::kStride]; };
     const std::size_t index = pixel.index;
     const auto count = static_cast<std::int64_t>(field(Pixels::kCount));
     undecided += count == Samples::kUndecided ? 1 : 0;
-    out.count[index] = count;
-    out.fraction[index] = static_cast<float>(field(kFraction));
-    out.angle[index] = static_cast<float>(field(kAngle));
-    out.de_x[index] = static_cast<float>(field(kDistanceX));
-    out.de_y[index] = static_cast<float>(field(kDistanceY));
-    if (scene.stripes) out.stripe[index] = static_cast<float>(field(Pixels::kStripe));
+    counts[index] = count;
+    planes[0][index] = static_cast<float>(field(kFraction));
+    planes[1][index] = static_cast<float>(field(kAngle));
+    planes[2][index] = static_cast<float>(field(kDistanceX));
+    planes[3][index] = static_cast<float>(field(kDistanceY));
+    if (stripes != nullptr) stripes[index] = static_cast<float>(field(Pixels::kStripe));
   }
   tile.work.undecided += undecided;
 }

@@ -50,7 +50,10 @@ class PowerEngine : public Engine {
 Disc disc_around(std::span<const Pixel> pixels) {
   Complex low = pixels.front().u;
   Complex high = low;
+  // These tests seldom hold, so they cost less than a chain of minima.
   for (const Pixel& pixel : pixels) {
+    if (pixel.u.re >= low.re && pixel.u.re <= high.re && pixel.u.im >= low.im && pixel.u.im <= high.im)
+      continue;
     low = {std::min(low.re, pixel.u.re), std::min(low.im, pixel.u.im)};
     high = {std::max(high.re, pixel.u.re), std::max(high.im, pixel.u.im)};
   }

@@ -47,7 +47,11 @@ void place_pixels(const Scene& scene, const Series* opening, std::span<const Pix
   for (std::size_t at = 0; at < tile.size(); at += kLanes) {
     Pixels(batch.at(at)).set(Pixels::kLabel, hn::Iota(kTag, 0) + splat(static_cast<int>(at)));
   }
-  look_up_places<Pixels>(tile, batch);
+  double* place = batch.at(Pixels::kU * Batch::kStride);
+  for (const Pixel& pixel : tile) {
+    place[0] = pixel.u.re;
+    place++ [Batch::kStride] = pixel.u.im;
+  }
   const auto gain = broadcast<typename Pixels::Real>(opening != nullptr ? opening->gain : HdrFloat(1));
   const Vec count = splat(opening != nullptr ? static_cast<double>(opening->count) : 0);
   const C x = broadcast<C>(scene.to_plane.x);
