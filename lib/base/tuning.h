@@ -78,8 +78,8 @@ constexpr int kHorizonGrowth = 8;
 constexpr std::int64_t kScalarMoveCost = 4096;
 /// ...and each search may take this many more than the tile has cost.
 constexpr std::int64_t kLeastSearch = 128;
-/// The last one, after which pixels stay undecided, may take this many more for each.
-constexpr std::int64_t kLastSearchMoves = 4;
+/// At the last one, after which pixels stay undecided, a proof is worth this many though it saves no time.
+constexpr std::int64_t kLastProofMoves = 8;
 /// In a view of slow pixels, the centre's cycle is worth a few hundredths of a second.
 constexpr std::int64_t kCentralCycleMoves = 1 << 16;
 
@@ -114,6 +114,15 @@ constexpr std::int64_t kLeastStripedRungSteps = 64;
 /// After this many rungs pixels leave a ladder, in case another stage suits them better by now.
 constexpr int kRungsPerVisit = 1024;
 constexpr int kRungsPerVisitByCycle = 24;
+/// Ladders further from a cycle start from a near return after about so many periods. A shorter one is not
+/// near enough to be doubled often, and a longer one takes too long to build.
+constexpr std::int64_t kLeastTurnPeriods = 100;
+constexpr std::int64_t kMostTurnPeriods = 1024;
+/// Each is this share as far from 0 as the one before, so that their discs overlap, down to the second share.
+constexpr double kOuterStride = 0.65;
+constexpr double kOutermost = 0.1;
+/// A rung that is a copy of the formula is taken so many times between looks at its pixels.
+constexpr int kCopyRun = 32;
 /// A cycle is worth a ladder of its own if the logarithm of its multiplier is within this of 0.
 constexpr double kNeutral = 0.05;
 

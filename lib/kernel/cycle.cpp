@@ -32,10 +32,10 @@ CycleSearch::CycleSearch(const Scene& scene, std::span<const Ladder> ladders, co
 void CycleSearch::begin_round(std::int64_t tile_cost, std::size_t pixels, bool last,
                               const Contraction& contraction) {
   const auto many = static_cast<std::int64_t>(pixels);
-  moves_left_ = tile_cost / tuning::kScalarMoveCost + tuning::kLeastSearch +
-                (last ? many * tuning::kLastSearchMoves : 0);
+  moves_left_ = tile_cost / tuning::kScalarMoveCost + tuning::kLeastSearch * (last ? 4 : 1);
   // A proof saves what the pixel would cost up to the next horizon.
-  per_proof_ = moves_left_ * (last ? 1 : tuning::kHorizonGrowth) / many;
+  per_proof_ =
+      last ? moves_left_ / many + tuning::kLastProofMoves : moves_left_ * tuning::kHorizonGrowth / many;
   promising_gain_ = last ? 0 : root(contraction.threshold, tuning::kHorizonGrowth / 2);
   misses_ = patience_ = 0;
 }

@@ -102,8 +102,8 @@ bool double_draft(RungDraft& draft, BigComplex& slope, double largest_u) {
   const double stretch = to_double(abs(slope.to_hdr().value()));
   const double shift =
       to_double((abs(draft.constant) + abs(draft.offset.rows[1][0]) * largest_u) / draft.unit);
-  if (shift > draft.radius(kOrder, tuning::kRungError) / 4 || stretch > 16 || stretch < 0x1p-100)
-    return false;
+  const double radius = draft.radius(kOrder, tuning::kRungError);
+  if (shift > radius / 4 || stretch > 16 || stretch < 0x1p-100) return false;
 
   const Complex start = to_complex(draft.constant * per_unit);
   Row curve = draft.offset.rows[0];
@@ -116,7 +116,8 @@ bool double_draft(RungDraft& draft, BigComplex& slope, double largest_u) {
   draft.constant = draft.constant + second.rows[0][0];
   second.rows[0].terms[0] = {};
   // The halves' errors add up, the second's from further out.
-  draft.least_growth = draft.growth(kOrder) * std::pow(1 + power(stretch, kOrder), 1.0 / kOrder);
+  draft.least_growth =
+      draft.growth(kOrder) * std::pow(1 + power(stretch + shift / radius, kOrder), 1.0 / kOrder);
   draft.offset = second.of(draft.offset * per_unit);
   set_slope(draft, slope);
   draft.steps *= 2;
@@ -125,41 +126,97 @@ bool double_draft(RungDraft& draft, BigComplex& slope, double largest_u) {
   return true;
 }
 
-}  // namespace
-
-std::optional<Ladder> cycle_ladder(const Chart& chart, std::span<const Ladder> known, const Scene& scene,
-                                   Monitor& monitor) {
-  const int exponent = scene.formula.max_power();
-  const std::optional<HdrComplex> found = neutral_point(chart, exponent);
-  if (!found) return std::nullopt;
-  const HdrComplex& point = *found;
-  const auto covers = [&](const Ladder& ladder) {
-    return norm(point * (1 / ladder.unit) - ladder.anchor) < ladder.rungs.front().edge;
-  };
-  if (std::ranges::any_of(known, covers)) return std::nullopt;
-
-  Ladder ladder{HdrFloat(1, point.exponent), point.mantissa, 1, {}};
-  ExactPeriod exact = exact_period(point, chart.steps, scene, monitor);
-  RungDraft draft{.steps = chart.steps, .unit = ladder.unit / exponent, .constant = exact.miss};
-  const CycleSeries x{{Row::line({}, HdrComplex(draft.unit, 0)), {}, {}}};
+/// That many of the chart's periods about a point, in doubles, if the chart holds all the way.
+std::optional<RungDraft> draft_about(const HdrComplex& point, const Chart& chart, std::int64_t periods,
+                                     int exponent) {
+  RungDraft draft{.steps = chart.steps * periods, .unit = abs(point) * (2.0 / exponent), .constant = {}};
+  draft.offset.rows[0] = Row::line({}, HdrComplex(draft.unit, 0));
   const HdrComplex per_unit(1 / chart.unit, 0);
-  const HdrComplex v = power(point, exponent) * per_unit;
-  CycleSeries about = CycleSeries::from(chart.offset).shifted(to_complex(v));
-  about.rows[0].terms[0] = {};
-  draft.offset = about.of(power_offset(point, x + CycleSeries::in_u(point), x, exponent) * per_unit,
-                          ChartSeries::Row::kOrder);
-  set_slope(draft, exact.slope);
-  draft.stripe = then(stripe_of(point.mantissa), chart.stripe);
+  HdrComplex z = point;
+  for (std::int64_t period = 0; period < periods; ++period) {
+    const HdrComplex v = power(z, exponent) * per_unit;
+    if (is_whole(chart) ? abs(z) > 2 : abs(v) * chart.unit > chart.exact_radius) return std::nullopt;
+    ChartSeries about = chart.offset.shifted(to_complex(v));
+    const HdrComplex next = chart.end + about.rows[0][0];
+    about.rows[0].terms[0] = {};
+    int order = ChartSeries::Row::kOrder;
+    const double reach = to_double(power(abs(z) + draft.unit, exponent) / chart.unit);
+    while (order > 2 && max_norm(about.rows[0].terms[order]) * power(reach, order - 1) <
+                            0x1p-60 * max_norm(about.rows[0].terms[1]))
+      --order;
+    const CycleSeries raised = power_offset(z, draft.offset + CycleSeries::in_u(z), draft.offset, exponent);
+    draft.offset = CycleSeries::from(about).of(raised * per_unit, order);
+    draft.stripe = then(then(draft.stripe, stripe_of(z.mantissa)), chart.stripe);
+    z = next;
+  }
+  draft.constant = z - point;
+  return draft;
+}
+
+Ladder ladder_by_doubling(const HdrComplex& point, RungDraft draft, BigComplex slope, const Chart& chart,
+                          const Scene& scene) {
+  Ladder ladder{HdrFloat(1, point.exponent), point.mantissa, 1, {}};
   // Orbits that leave the chart's disc would meet the terms that it lacks.
-  const HdrFloat room = is_whole(chart) ? abs(point) : (root(chart.exact_radius, exponent) - abs(point)) / 2;
+  const HdrFloat room =
+      is_whole(chart) ? abs(point) : (root(chart.exact_radius, scene.formula.max_power()) - abs(point)) / 2;
   do {
     if (draft.drift(scene.radius) > tuning::kRungDrift) break;
     if (draft.steps < std::max(least_rung_steps(scene), tuning::kLeastRungPeriods * chart.steps)) continue;
     const double edge =
         std::min({1.0, to_double(room / draft.unit), draft.radius(Rung::kCycleOrder, tuning::kRungError)});
     add_rung(ladder, draft.finish(Rung::kCycleOrder, edge, ladder, scene.radius));
-  } while (draft.steps < limits::kIterations && double_draft(draft, exact.slope, scene.radius));
-  return ladder.rungs.empty() ? std::nullopt : std::optional(std::move(ladder));
+  } while (draft.steps < limits::kIterations && double_draft(draft, slope, scene.radius));
+  return ladder;
+}
+
+/// Further out, orbits go round the cycle on closed curves, and all but return after some number of periods:
+/// one of the later closest returns. So that map can be doubled too, about points on the way from the cycle
+/// to 0.
+void add_outer_ladders(std::vector<Ladder>& ladders, const HdrComplex& centre, const Chart& chart,
+                       const Scene& scene, Monitor& monitor) {
+  std::int64_t periods = 0;
+  for (const Chart& later : scene.charts->all()) {
+    if (later.steps % chart.steps == 0 && later.steps / chart.steps <= tuning::kMostTurnPeriods)
+      periods = later.steps / chart.steps;
+  }
+  if (periods < tuning::kLeastTurnPeriods) return;
+  for (double share = tuning::kOuterStride; share > tuning::kOutermost; share *= tuning::kOuterStride) {
+    throw_if_cancelled(monitor);
+    const HdrComplex point = centre * share;
+    std::optional<RungDraft> draft = draft_about(point, chart, periods, scene.formula.max_power());
+    if (!draft) return;
+    // Nothing here is at full precision, so it serves only pixels that are chaotic.
+    draft->rounding = tuning::kRungError / tuning::kUsesPerEdge;
+    draft->rescale(std::min(1.0, 1 / draft->growth(Rung::kCycleOrder)));
+    BigComplex slope(128);
+    slope.add(draft->offset.rows[0][1] * (1 / draft->unit));
+    Ladder ladder = ladder_by_doubling(point, *draft, slope, chart, scene);
+    for (Rung& rung : ladder.rungs) rung.error += draft->rounding * abs(ladder.anchor);
+    if (ladder.rungs.empty() || ladder.rungs.back().steps < 4 * static_cast<double>(draft->steps)) return;
+    ladders.push_back(std::move(ladder));
+  }
+}
+
+}  // namespace
+
+bool add_cycle_ladders(std::vector<Ladder>& ladders, const Chart& chart, const Scene& scene,
+                       Monitor& monitor) {
+  const int exponent = scene.formula.max_power();
+  const std::optional<HdrComplex> point = neutral_point(chart, exponent);
+  const auto covers = [&](const Ladder& ladder) {
+    return norm(*point * (1 / ladder.unit) - ladder.anchor) < ladder.rungs.front().edge;
+  };
+  if (!point || std::ranges::any_of(ladders, covers)) return false;
+  std::optional<RungDraft> draft = draft_about(*point, chart, 1, exponent);
+  if (!draft) return false;
+  const ExactPeriod exact = exact_period(*point, chart.steps, scene, monitor);
+  draft->constant = exact.miss;
+  set_slope(*draft, exact.slope);
+  Ladder ladder = ladder_by_doubling(*point, *draft, exact.slope, chart, scene);
+  if (ladder.rungs.empty()) return false;
+  ladders.push_back(std::move(ladder));
+  add_outer_ladders(ladders, *point, chart, scene, monitor);
+  return true;
 }
 
 }  // namespace fathom

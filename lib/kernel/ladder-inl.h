@@ -44,6 +44,12 @@ class Climb {
       if (rung + 1 < batches.size()) sift<true>(here, rung + 1, batches[rung + 1]);
       sift<false>(here, rung, rung > 0 ? batches[rung - 1] : *nearby);
       moves += here.size();
+      if constexpr (Pixels::kNear && Pixels::kFamily == Family::kQuadratic) {
+        if (rung + 1 == batches.size() && limits_.ends_in_a_copy) {
+          iterate_copy(ladder_.rungs[rung], here);
+          continue;
+        }
+      }
       apply(ladder_.rungs[rung], here);
     }
     for (std::size_t rung = 0; rung < batches.size(); ++rung) sorter_.merge(batches[rung], *nearby);
@@ -174,6 +180,54 @@ class Climb {
         state.gain = state.gain * norm(whole);
         pixels.store(state, stripes);
         pixels.set(Plain::kCount, pixels.count() + splat(rung.steps));
+      }
+    }
+  }
+
+  /// Takes x' = a x^2 + b + p u many times over, as y' = y^2 + c with y = a x. Pixels stop at the rung's
+  /// edge.
+  HWY_NOINLINE void iterate_copy(const Rung& rung, Batch& batch) {
+    constexpr std::size_t kInFlight = 2;
+    sorter_.account(tile_.work.jumps, batch.size() * tuning::kCopyRun);
+    const Complex a = rung.terms[1][0] * (rung.scale * rung.scale);
+    const Narrow to_y = splat(a);
+    const Narrow to_x = splat(conj(a) * (1 / norm(a)));
+    const Narrow push = splat(a * rung.terms[0][1]);
+    const Vec edge = splat(rung.edge * norm(a));
+    for (std::size_t at = 0; at < batch.size(); at += kInFlight * kLanes) {
+      std::array<State, kInFlight> states;
+      std::array<Narrow, kInFlight> c;
+      std::array<Vec, kInFlight> counts;
+      FATHOM_UNROLL for (std::size_t k = 0; k < kInFlight; ++k) {
+        const Plain pixels(batch.at(at + k * kLanes));
+        states[k] = pixels.load(false);
+        states[k].d = states[k].d * to_y;
+        states[k].r[0] = states[k].r[0] * to_y;
+        c[k] = mul_add(push, pixels.u(), splat(a * rung.terms[0][0]));
+        counts[k] = pixels.count();
+      }
+      for (int n = 0; n < tuning::kCopyRun; ++n) {
+        FATHOM_UNROLL for (std::size_t k = 0; k < kInFlight; ++k) {
+          State next = states[k];
+          const Narrow y = next.d;
+          const Narrow slope = twice(y);
+          const Vec size = norm(y);
+          next.d = {hn::MulAdd(y.re, y.re, hn::NegMulAdd(y.im, y.im, c[k].re)),
+                    hn::MulAdd(slope.re, y.im, c[k].im)};
+          next.r[0] = mul_add(slope, next.r[0], push);
+          next.gain = next.gain * size * splat(4);
+          // The first is always taken, since the rung fits, whichever way rounding puts it here.
+          const Mask within = size < (n == 0 ? splat(HUGE_VAL) : edge);
+          states[k] = Plain::choose_state(within, next, states[k]);
+          counts[k] = choose(within, counts[k] + splat(rung.steps), counts[k]);
+        }
+      }
+      FATHOM_UNROLL for (std::size_t k = 0; k < kInFlight; ++k) {
+        const Plain pixels(batch.at(at + k * kLanes));
+        states[k].d = states[k].d * to_x;
+        states[k].r[0] = states[k].r[0] * to_x;
+        pixels.store(states[k], false);
+        pixels.set(Plain::kCount, counts[k]);
       }
     }
   }

@@ -113,10 +113,8 @@ std::vector<Ladder> build_ladders(Scene& scene, Monitor& monitor) {
   std::vector<Ladder> cycles;
   for (const Chart& chart : scene.charts->all()) {
     add_return(returns, chart, scene);
-    std::optional<Ladder> ladder = cycle_ladder(chart, cycles, scene, monitor);
-    if (!ladder) continue;
-    cycles.push_back(std::move(*ladder));
-    if (!returns.empty()) returns.back().holds_a_cycle = true;
+    if (add_cycle_ladders(cycles, chart, scene, monitor) && !returns.empty())
+      returns.back().holds_a_cycle = true;
   }
   cycles.insert(cycles.end(), returns.rbegin(), returns.rend());
   return cycles;

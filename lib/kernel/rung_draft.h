@@ -36,8 +36,8 @@ void add_rung(Ladder& ladder, const Rung& rung);
 /// The fewest steps that a rung of this scene stands for.
 std::int64_t least_rung_steps(const Scene& scene);
 
-/// The ladder of the chart's cycle, if it has one that is nearly neutral, and none of `known` is for it.
-std::optional<Ladder> cycle_ladder(const Chart& chart, std::span<const Ladder> known, const Scene& scene,
-                                   Monitor& monitor);
+/// Adds those of the chart's cycle, and returns true, if it has one that is nearly neutral and has none yet.
+bool add_cycle_ladders(std::vector<Ladder>& ladders, const Chart& chart, const Scene& scene,
+                       Monitor& monitor);
 
 }  // namespace fathom

@@ -31,6 +31,10 @@ LadderLimits::LadderLimits(const Ladder& rungs, bool near, const Scene& scene, c
          .small_x = may_leave ? std::pow(rung.end * tuning::kNearRungEnd, 2.0 / exponent) : 0,
          .small_floor = std::max(floor, power(rung.end * tuning::kSpreadAtRungEnd / exponent, 2))});
   }
+  const Rung& top = ladder.rungs.back();
+  ends_in_a_copy = ladder.exponent == 2 && top.orders == std::array{1, 0, -1} && !scene.stripes &&
+                   limits.back().small_x == 0 &&
+                   limits.back().rounding * top.edge * top.edge < -limits.back().floor;
 }
 
 }  // namespace fathom

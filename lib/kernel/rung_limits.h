@@ -21,6 +21,8 @@ struct LadderLimits {
 
   const Ladder& ladder;
   std::vector<Limit> limits;
+  /// Whether the top rung is z^2 + c again but for its scale, and serves every pixel within its edge.
+  bool ends_in_a_copy = false;
   double least_x = 0;     ///< A far pixel below this is due to be near again...
   double least_gain = 0;  ///< ...and a near one below this, to be counted as contracted.
 };

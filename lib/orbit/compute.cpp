@@ -106,7 +106,8 @@ class OrbitBuilder {
     };
     if (options_.checkpoints != nullptr) options_.checkpoints->restore(which, state);
     const HdrFloat reach = needed_reach(orbit, location_, view_);
-    const std::int64_t moves_per_pause = std::max<std::int64_t>(16, (1 << 23) / bits_);
+    const std::int64_t moves_per_pause =
+        std::max<std::int64_t>(bits_ > (1 << 20) ? 16 : 128, (1 << 23) / bits_);
     try {
       // Room that is never touched costs nothing, and growing would touch every page twice.
       orbit.z.points.reserve(std::min(limit_ + 1, options_.unpacked));

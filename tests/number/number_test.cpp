@@ -85,8 +85,9 @@ TEST(Linear, HasItsSingularValueAndInverse) {
 
 TEST(Polynomial, PowersHaveBinomialTerms) {
   const HdrComplex reference = Complex{2, 0};
-  const Polynomial d = Polynomial::line({}, Complex{1, 0});
-  const Polynomial offset = power_offset(reference, d + Polynomial::line(reference), d, 4);
+  using Series = Polynomial<8>;
+  const Series d = Series::line({}, Complex{1, 0});
+  const Series offset = power_offset(reference, d + Series::line(reference), d, 4);
   const std::array<double, 6> terms = {0, 32, 24, 8, 1, 0};  // (2 + v)^4 - 16
   for (int order = 0; order < 6; ++order) EXPECT_EQ(to_complex(offset[order]), (Complex{terms[order], 0}));
 }
