@@ -1,7 +1,9 @@
 #include "kernel/power_engine.h"
 
 #include <tbb/enumerable_thread_specific.h>
+#include <tbb/task_arena.h>
 
+#include <algorithm>
 #include <optional>
 #include <vector>
 
@@ -89,7 +91,10 @@ class PowerSampler : public Sampler {
   Work sample(std::span<const Pixel> pixels, bool neighbours, Samples& out) const override {
     std::vector<Pixel> rest;
     const Work work = iterate(engine_.axis.settle(pixels, rest, out), neighbours, accuracy_, out);
-    if (thresholds_.lost_ratio > 0) iterate_lost(pixels, out);
+    if (std::ranges::any_of(pixels, [&](const Pixel& pixel) { return out.count[pixel.index] == kLost; })) {
+      // While it waits for a long product, this thread must not take up another tile.
+      tbb::this_task_arena::isolate([&] { iterate_lost(pixels, out); });
+    }
     if (scene_.extras.interior) measure_inside(pixels, out);
     return work;
   }

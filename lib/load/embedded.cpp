@@ -36,6 +36,7 @@ void merge_embedded(const ImageInfo& image, const std::string& name, Draft& draf
   if (const auto ours = image.text.find(kLocationKey); ours != image.text.end()) {
     draft.start_view();
     merge_text(ours->second, part(ours->first), TextFormat::kJson, draft, monitor);
+    draft.has_limit_of_image = true;
   } else if (const auto* theirs = foreign_parameters(image)) {
     const bool toml =
         theirs->first == "Fraktaler3" || theirs->second.find("fraktaler-3") != std::string::npos;

@@ -131,7 +131,11 @@ Location load_location(const std::vector<std::string>& sources, const Overrides&
   Location location = draft.finish();
   if (location.julia && has_stated_start(location))
     monitor.warn("start: ignored, as the orbits of a Julia set start at the pixel");
-  if (overrides.zoom_by) location.zoom = zoomed_by(location.zoom, *overrides.zoom_by);
+  if (overrides.zoom_by) {
+    location.zoom = zoomed_by(location.zoom, *overrides.zoom_by);
+    // An image stores the limit that it was drawn with, chosen for that view or not.
+    if (draft.has_limit_of_image && !overrides.iterations) location.iterations.reset();
+  }
   if (overrides.at) centre_at(*overrides.at, seen.finish(), location, monitor);
   return location;
 }

@@ -53,6 +53,7 @@ void Draft::set_size(int width, int height) {
 }
 
 void Draft::set_iterations(std::optional<std::int64_t> iterations) {
+  has_limit_of_image = false;
   location.iterations = iterations;
   has_iterations = true;
 }

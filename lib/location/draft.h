@@ -48,6 +48,7 @@ struct Draft {
   bool has_size;
   bool has_iterations;
   bool has_escape_radius;
+  bool has_limit_of_image = false;
 };
 
 }  // namespace fathom

@@ -44,3 +44,13 @@ place() { fathom convert "$@" -o - | jq -c '[.center, .zoom, .iterations, .escap
   fails 2 ".f3.toml" convert -o out.txt
   [[ $(cat out.kfr) == old && $(ls -A) == out.kfr ]]
 }
+
+@test "zooming in from a picture leaves its limit behind, but not a file's" {
+  limit() { fathom convert "$@" -o - | jq -r .iterations; }
+  echo '{"iterations": 77}' >limit.json
+  fathom render limit.json --size 16x9 --quiet -o a.png
+  [[ $(limit a.png) == 77 ]]
+  [[ $(limit a.png --zoom-by 9) == auto ]]
+  [[ $(limit a.png limit.json --zoom-by 9) == 77 ]]
+  [[ $(limit a.png --zoom-by 9 --iterations 5) == 5 ]]
+}
