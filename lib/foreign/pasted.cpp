@@ -42,7 +42,11 @@ Json without_group_commas(Json value, bool is_whole = false) {
 Coordinates read_center(const Field& root) {
   const auto re = only(root, "re");
   const auto im = only(root, "im");
-  if (!re && !im) return read_point(*only(root, "center"));
+  if (!re && !im) {
+    const auto center = only(root, "center");
+    if (!center) root.fail("Re, Im: no number follows either label");
+    return read_point(*center);
+  }
   if (!re || !im) {
     (re ? re : im)
         ->fail(fmt::format("no label gives the other part of the centre; add a line such as \"{}: 0\"",

@@ -55,6 +55,7 @@ TEST(Pasted, OpensAsItIsMeant) {
 
 TEST(Pasted, IsRefusedWhereItIsInDoubt) {
   EXPECT_TRUE(mentions(error_of("Real: 0.1\nOther: 0.2"), {"file:1", "other part"}));
+  EXPECT_TRUE(mentions(error_of("Re: here\nIm: there\nZoom: 5"), {"file: Re, Im", "no number"}));
   EXPECT_TRUE(mentions(error_of("x = 0.1\ny = 0.2\nx = 0.3"), {"line 3", "another value"}));
   EXPECT_TRUE(mentions(warnings_of("A Burning Ship zoom\nx = 0.1, y = 0.2"), {"burning ship", "--formula"}));
   EXPECT_TRUE(mentions(error_of("x = 0,1\ny = 0,2"), {"decimal comma"}));
