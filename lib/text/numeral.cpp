@@ -56,6 +56,19 @@ std::string plain_spelling(std::string_view typed) {
   return plain;
 }
 
+/// In `1.5 10^30` the gap is a times sign, and not one between groups of digits.
+std::string with_times_sign(std::string_view typed) {
+  constexpr std::string_view kGapAndTen = " 10";
+  std::string text = replaced(replaced(typed, kNoBreakSpace, " "), "\u2009", " ");
+  const std::size_t gap = text.find(kGapAndTen);
+  if (gap == kNotFound) return text;
+  const std::string_view factor = trim(std::string_view(text).substr(0, gap));
+  const std::size_t end = gap + kGapAndTen.size();
+  const bool base_is_ten = end < text.size() && !is_digit(text[end]) && text[end] != '.';
+  if (base_is_ten && !factor.empty() && is_digit(factor.back())) text[gap] = '*';
+  return text;
+}
+
 bool take(std::string_view& text, char c) {
   if (!text.starts_with(c)) return false;
   text.remove_prefix(1);
@@ -93,7 +106,7 @@ std::string_view without_leading_zeros(std::string_view digits) {
 Numeral::Numeral(std::string_view typed) {
   std::string plain = plain_spelling(typed);
   if (plain.find_first_not_of("0123456789.e+-") != std::string::npos)
-    plain = power_as_decimal(plain).value_or(plain);
+    plain = power_as_decimal(plain_spelling(with_times_sign(typed))).value_or(plain);
   std::string_view rest = plain;
   const bool minus = take_minus(rest);
   const std::string_view whole = take_digits(rest);

@@ -49,11 +49,13 @@ bool is_digit_group(std::string_view word) {
   return starts_with_digit(word) && (end.empty() || is_exponent(end));
 }
 
-/// `x 10^5` or `10⁵`.
-bool starts_power_of_ten(std::string_view text) {
+/// Whether a power multiplies `number`: `x 2^5`, or `10^5` or `10⁵`, which need no sign.
+bool starts_power(std::string_view number, std::string_view text) {
+  const bool has_sign = number.find_last_of("xX*") == number.size() - 1 || text.find_first_of("xX*") == 0;
   text = after(text, "xX* ");
-  if (!text.starts_with("10")) return false;
-  text = after(text.substr(2), " ");
+  const std::string_view base = text.substr(0, text.find_first_not_of(kDigits));
+  text = after(text.substr(base.size()), " ");
+  if (base != "10") return has_sign && !base.empty() && text.starts_with('^');
   return text.starts_with('^') || text.starts_with("**") || (!text.empty() && (text[0] & 0x80) != 0);
 }
 
@@ -72,7 +74,7 @@ bool continues(std::string_view number, bool in_fraction, std::string_view rest,
   const bool ends_phrase = first_word(after(rest.substr(word.size()), " ")).empty();
   const bool group =
       is_digit_group(word) && (in_fraction ? word.size() > 2 || ends_phrase : word.size() == 3);
-  return group || is_exponent(word) || starts_power_of_ten(rest) || lower_case(word).ends_with("illion") ||
+  return group || is_exponent(word) || starts_power(number, rest) || lower_case(word).ends_with("illion") ||
          word == "thousand";
 }
 
@@ -96,6 +98,9 @@ std::string take_number(std::string_view& text) {
     has_point = has_point || word.find('.') != kNotFound;
     past_digits = past_digits || word.find_first_of("eE^,") != kNotFound || word.ends_with('i');
     if (word.empty() || !continues(number, has_point && !past_digits, rest, on_new_line)) return number;
+    const bool lacks_times_sign =
+        kDigits.find(number.back()) != kNotFound && starts_with_digit(rest) && starts_power(number, rest);
+    if (lacks_times_sign) number += '*';
   }
 }
 

@@ -53,6 +53,15 @@ TEST(Pasted, OpensAsItIsMeant) {
   EXPECT_EQ(more.formula[0], (Step{3, {.abs_re = true, .abs_im = true}}));
 }
 
+TEST(Pasted, MultipliesByAPower) {
+  const auto zoom = [](const std::string& typed) {
+    return std::stod(parsed("x = 0.1\ny = 0.2\nzoom = " + typed).zoom);
+  };
+  EXPECT_EQ(zoom("1.5 10^3"), 1500);
+  EXPECT_DOUBLE_EQ(zoom("2.5 x 2^10"), 2560);
+  EXPECT_DOUBLE_EQ(zoom("2.5 * 2^10"), 2560);
+}
+
 TEST(Pasted, IsRefusedWhereItIsInDoubt) {
   EXPECT_TRUE(mentions(error_of("Real: 0.1\nOther: 0.2"), {"file:1", "other part"}));
   EXPECT_TRUE(mentions(error_of("Re: here\nIm: there\nZoom: 5"), {"file: Re, Im", "no number"}));
@@ -123,6 +132,7 @@ TEST(Flags, TakeNumbersAsTheyAreWritten) {
        std::initializer_list<std::pair<const char*, const char*>>{{"10^100", "1e100"},
                                                                   {"1.5x10^30", "1.5e30"},
                                                                   {"1.5 \u00d7 10\u00b3\u2070", "1.5e30"},
+                                                                  {"1.5 10^30", "1.5e30"},
                                                                   {"3*10**(-2)", "3e-2"},
                                                                   {"2^20", "1.048576e6"},
                                                                   {"2^1234", "2.95811224608099e371"},
