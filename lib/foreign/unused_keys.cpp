@@ -3,7 +3,9 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <map>
 #include <set>
+#include <utility>
 
 #include "text/words.h"
 
@@ -21,12 +23,34 @@ bool holds_a_number(const Json& value) {
   }
 }
 
+/// Takes the later values of a key that was read out of `unused`. Returns a warning for each that differs.
+std::vector<std::string> take_repeats(const Field& root, std::vector<Field>& unused) {
+  std::map<std::string, const Json*> used;
+  for (const Json& item : root.json().items) {
+    if (item.looked_up && item.items.empty()) used.emplace(name_key(item.key), &item);
+  }
+  std::vector<std::string> warnings;
+  std::vector<Field> others;
+  for (const Field& field : unused) {
+    const auto first = used.find(name_key(field.path()));
+    if (first == used.end()) {
+      others.push_back(field);
+    } else if (first->second->text != field.json().text) {
+      warnings.push_back(field.describe(fmt::format(
+          "ignored; the key is repeated, and its first value, {}, counts", in_quotes(first->second->text))));
+    }
+  }
+  unused = std::move(others);
+  return warnings;
+}
+
 }  // namespace
 
 void report_unused_keys(const Field& root, std::string_view harmless, Center center, Monitor& monitor) {
   std::set<std::string> known;
   for (const std::string_view key : split_words(harmless)) known.insert(name_key(key));
   std::vector<Field> unused = root.unused();
+  std::vector<std::string> warnings = take_repeats(root, unused);
   std::erase_if(unused, [&](const Field& field) {
     const std::string path = name_key(field.path());
     const bool empty = field.json().text.empty() && field.json().items.empty();
@@ -36,12 +60,11 @@ void report_unused_keys(const Field& root, std::string_view harmless, Center cen
   for (const Field& field : unused) {
     if (center == Center::kMissing && holds_a_number(field.json()))
       field.fail("this key is unknown, and no known keys give both parts of the centre");
+    warnings.push_back(field.describe("ignored; the key is unknown, or one that fathom cannot honour"));
   }
-  for (std::size_t i = 0; i < std::min(unused.size(), kMostWarnings); ++i)
-    monitor.warn(
-        unused[i].describe("ignored; the key is unknown, repeated, or one that fathom cannot honour"));
-  if (unused.size() > kMostWarnings)
-    monitor.warn(root.describe(fmt::format("{} more keys are ignored", unused.size() - kMostWarnings)));
+  for (std::size_t i = 0; i < std::min(warnings.size(), kMostWarnings); ++i) monitor.warn(warnings[i]);
+  if (warnings.size() > kMostWarnings)
+    monitor.warn(root.describe(fmt::format("{} more keys are ignored", warnings.size() - kMostWarnings)));
 }
 
 }  // namespace fathom

@@ -68,6 +68,13 @@ TEST(Kfr, ReadsWhatPeopleType) {
   EXPECT_TRUE(mentions(error_of(kKfr + "FractalType: 0\nPower 3"), {"file:5", "Key: value"}));
 }
 
+TEST(Kfr, WarnsOfARepeatedKeyThatDiffers) {
+  const std::string text = kKfr + "Power: 2\nIterations: 100\n";
+  EXPECT_EQ(parsed(text + "Iterations: 900").iterations, 100);
+  EXPECT_TRUE(mentions(warnings_of(text + "Iterations: 900"), {"file:6: Iterations", "repeated", "\"100\""}));
+  EXPECT_EQ(warnings_of(text + "Iterations: 100"), "");
+}
+
 TEST(Kfr, RefusesShapesAndWarnsOfColours) {
   EXPECT_TRUE(mentions(error_of(kKfr + "ExponentialMap: 1"), {"ExponentialMap", "not supported"}));
   for (const char* key :
