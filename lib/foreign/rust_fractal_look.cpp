@@ -79,10 +79,10 @@ Palette read_palette(const Field& field, bool cyclic) {
 
 // Returns whether the count's fraction is dropped.
 bool read_coloring_type(const Field& type, Monitor& monitor) {
-  if (type.is_name("distance") || type.is_name("stripe") || type.is_name("distance_stripe")) {
+  if (type.is_name("step") || type.is_name("step_iteration")) return true;
+  if (!type.is_name("smooth") && !type.is_name("smooth_iteration"))
     monitor.warn(type.describe("this colouring is not supported; using the palette alone"));
-  }
-  return type.is_name("step") || type.is_name("step_iteration");
+  return false;
 }
 
 }  // namespace

@@ -157,6 +157,12 @@ TEST(RustFractal, ShowsTheSameView) {
   EXPECT_TRUE(mentions(error_of("name = 'a crate'"), {"no setting"}));
 }
 
+TEST(RustFractal, WarnsOfAnyColouringButSmoothAndStep) {
+  const std::string text = "palette = [1, 2, 3]\ncoloring_type = ";
+  EXPECT_TRUE(mentions(warnings_of(text + "'setp'"), {"file:2: coloring_type", "not supported"}));
+  EXPECT_EQ(warnings_of(text + "'smooth_iteration'") + warnings_of(text + "'STEP'"), "");
+}
+
 TEST(VeryPlotter, SpansItsShorterSide) {
   const auto load = [](const std::string& query, const std::string& size) {
     Monitor monitor;
