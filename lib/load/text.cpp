@@ -65,6 +65,13 @@ void merge_as(TextFormat format, const std::string& text, const std::string& nam
   }
 }
 
+/// Null for the other formats.
+const char* name_if_axis_may_point_down(TextFormat format) {
+  if (format == TextFormat::kIni) return "DeepDrill's .ini";
+  if (format == TextFormat::kToml) return "TOML";
+  return format == TextFormat::kKfr || format == TextFormat::kPastedKfr ? "a .kfr" : nullptr;
+}
+
 }  // namespace
 
 void merge_text(std::string_view bytes, const std::string& name, std::optional<TextFormat> format,
@@ -77,10 +84,8 @@ void merge_text(std::string_view bytes, const std::string& name, std::optional<T
 
   const Matrix& matrix = draft.location.transform.matrix;
   const bool new_view = draft.location.center != before.center || matrix != before.transform.matrix;
-  const char* program = found == TextFormat::kIni    ? "DeepDrill's .ini"
-                        : found == TextFormat::kToml ? "TOML"
-                                                     : "a .kfr";
-  if (!format && new_view && found != TextFormat::kJson && determinant(matrix) < 0) {
+  const char* program = name_if_axis_may_point_down(found);
+  if (!format && new_view && program != nullptr && determinant(matrix) < 0) {
     monitor.note(
         fmt::format("{}: read by its content as {}, with the imaginary axis pointing down", name, program));
   }

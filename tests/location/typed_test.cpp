@@ -85,6 +85,10 @@ TEST(Pasted, IsAKfrIfItHasThoseKeysAndSaysSo) {
   Notes named;
   EXPECT_EQ(parse_location(text, "a.kfr", named).transform.matrix[1][1], -1);
   EXPECT_EQ(named.notes + named.text, "");
+  Notes mirrored;
+  parse_location("x = 0.1\ny = 0.2", "file", mirrored,
+                 parsed(R"({"transform": {"matrix": [[1, 0], [0, -1]]}})"));
+  EXPECT_EQ(mirrored.notes.find(".kfr"), std::string::npos);
 }
 
 TEST(UnknownKeys, DrawAWarningInEveryFormat) {
