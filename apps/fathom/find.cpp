@@ -53,10 +53,14 @@ class FindOutputs {
     if (paths.empty())
       throw InputError(
           "--output: one name must end in .json, .jsonl, .kfr or .f3.toml; a picture comes second");
+    if (paths.size() > 1)
+      throw InputError(fmt::format(
+          "--output: {} and {} would both hold the places; give one, and pictures as .png or .jpg", paths[0],
+          paths[1]));
     if (!pictures.empty() && arguments.has("--unskew"))
       throw InputError("--output: --unskew finds no place to mark on a picture");
 
-    const std::string& path = paths.back();
+    const std::string& path = paths.front();
     const bool lines = ends_in(path, {".jsonl"});
     if (!lines && !arguments.has("--list")) {
       location_.emplace(arguments, monitor);

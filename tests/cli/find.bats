@@ -50,6 +50,7 @@ load common
   run -1 cmp plain.png marked.png
   fathom convert marked.png -o - | jq -e '.zoom | tonumber == 1e14'
   fails 2 ".jsonl" find "$EXAMPLES/kf_e14.json" --list 4 -o list.json
+  fails 2 "a.json and b.kfr" find "$EXAMPLES/kf_e14.json" -o a.json -o b.kfr
 }
 
 @test "find --at picks the feature that is pointed at" {
