@@ -19,14 +19,26 @@ std::optional<double> number_between(std::string_view text, double min, double m
   return std::nullopt;
 }
 
+/// Plain digits do not pass through a double, which would round a long seed.
+std::optional<std::int64_t> whole_number(std::string_view text) {
+  const std::string_view digits = text.substr(text.starts_with('+') ? 1 : 0);
+  std::int64_t exact = 0;
+  const auto [end, error] = std::from_chars(digits.begin(), digits.end(), exact);
+  if (error == std::errc() && end == digits.end()) return exact;
+  constexpr double kLargest = 9e18;
+  const auto value = number_between(text, -kLargest, kLargest);
+  if (!value || *value != std::floor(*value)) return std::nullopt;
+  return static_cast<std::int64_t>(*value);
+}
+
 }  // namespace
 
 std::int64_t parse_integer(std::string_view name, std::string_view text, std::int64_t min, std::int64_t max) {
-  const auto value = number_between(text, static_cast<double>(min), static_cast<double>(max));
-  if (!value || *value != std::floor(*value)) {
+  const auto value = whole_number(text);
+  if (!value || *value < min || *value > max) {
     throw InputError(fmt::format("{}: '{}' is not a whole number from {} to {}", name, text, min, max));
   }
-  return static_cast<std::int64_t>(*value);
+  return *value;
 }
 
 std::vector<std::string> Arguments::all(std::string_view name) const {

@@ -65,5 +65,6 @@ load common
   fathom find "$EXAMPLES/kf_e14.json" --morph 3 --seed 5 --threads 1 --cache kept -o - | cmp - a.json
   fails 2 "z^p + c" find "$EXAMPLES/ship_e101.json" --morph 3 -o b.json
   fails 2 "--seed" find "$EXAMPLES/kf_e14.json" --seed 3 -o b.json
+  fails 2 "--seed" find "$EXAMPLES/kf_e14.json" --morph 3 --seed 9223372036854775808 -o b.json # 2^63
   fails 2 "--list" find "$EXAMPLES/kf_e14.json" --morph 3 --list 2 -o b.jsonl
 }
