@@ -21,8 +21,9 @@ fathom \- render deep zooms of the Mandelbrot set and its relatives
 .br
 .B fathom \-\-help | \-\-version
 .SH DESCRIPTION
-A location is a JSON file, a file of Kalles Fraktaler, Fraktaler 3 or rust-fractal, a Very Plotter URL,
-an image that one of these programs or fathom wrote, or \- for standard input.
+A location is a JSON file, a file of Kalles Fraktaler, Fraktaler 3, rust-fractal, DeepDrill or Imagina,
+pasted coordinates, a Very Plotter URL, an image from fathom, Kalles Fraktaler or Fraktaler 3,
+or \- for standard input.
 Several locations merge from left to right, and options override them.
 Progress and errors go to standard error.
 An output appears whole or not at all, and never replaces an input.
