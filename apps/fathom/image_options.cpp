@@ -24,7 +24,8 @@ Option uniform_samples_option() {
 
 OutputOptions output_options(const Arguments& arguments) {
   OutputOptions options;
-  options.exr_compression = exr_compression(arguments);
+  const bool zip = arguments.choice("--exr-compression", {"zip", "none"}) == "zip";
+  options.exr_compression = zip ? ExrCompression::kZip : ExrCompression::kNone;
   options.png_depth = arguments.choice("--depth", {"8", "16"}) == "8" ? 8 : 16;
   if (const auto quality = arguments.integer("--quality", 1, 100))
     options.jpeg_quality = static_cast<int>(*quality);

@@ -10,8 +10,7 @@ Options location_options();
 Option look_option();
 
 /// Merges the inputs onto `base` from left to right, then applies the options above. It also refuses a run
-/// whose
-/// --output or --stats would replace an input.
+/// whose --output or --stats would replace an input.
 Location load_location(const Arguments& arguments, Monitor& monitor, Location base = {});
 
 }  // namespace fathom::cli

@@ -49,11 +49,6 @@ Options batch_options(std::string_view shard_help) {
   };
 }
 
-ExrCompression exr_compression(const Arguments& arguments) {
-  const bool zip = arguments.choice("--exr-compression", {"zip", "none"}) == "zip";
-  return zip ? ExrCompression::kZip : ExrCompression::kNone;
-}
-
 Shard shard_choice(const Arguments& arguments) {
   const std::string text = arguments.text("--shard").value_or("0/1");
   const std::size_t slash = text.find('/');

@@ -23,7 +23,6 @@ Option cache_option();
 Options batch_options(std::string_view shard_help);
 Option exr_compression_option();
 
-ExrCompression exr_compression(const Arguments& arguments);
 Shard shard_choice(const Arguments& arguments);
 
 }  // namespace fathom::cli
