@@ -27,15 +27,13 @@ void merge_deep_drill(const Field& root, Draft& draft, Monitor& monitor) {
     draft.start_view(kDeepDrillDefaults);
     location.center = {real ? read_coordinate(*real) : "0", imag ? read_coordinate(*imag) : "0"};
     draft.set_zoom("1");
-    // Its imaginary axis points down.
-    location.transform.matrix = flip_screen(Transform{}.matrix);
+    location.transform.matrix = kAxisDown;
   }
   if (const auto zoom = root.find("location.zoom")) draft.set_zoom(read_zoom(*zoom));
   if (const auto depth = root.find("location.depth")) draft.set_iterations(read_iterations(*depth));
   if (const auto radius = root.find("location.escape"))
     draft.set_escape_radius(nearest_escape_radius(read_finite(*radius), *radius, monitor));
-  if (const auto width = root.find("image.width")) draft.set_size(read_image_side(*width), location.height);
-  if (const auto height = root.find("image.height")) draft.set_size(location.width, read_image_side(*height));
+  draft.merge_size(root, "image.width", "image.height");
   for (const Field& field : root.unused()) {
     const std::string table = lower_case(field.path().substr(0, field.path().find('.')));
     if (is_among(table, kColorTables))

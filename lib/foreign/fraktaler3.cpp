@@ -51,8 +51,7 @@ void merge_bailout(const Field& table, Draft& draft, Monitor& monitor) {
 
 void merge_image(const Field& table, Draft& draft, Monitor& monitor) {
   Location& location = draft.location;
-  if (const auto width = table.find("width")) draft.set_size(read_image_side(*width), location.height);
-  if (const auto height = table.find("height")) draft.set_size(location.width, read_image_side(*height));
+  draft.merge_size(table, "width", "height");
   if (const auto subsampling = table.find("subsampling")) {
     const int divisor = read_image_side(*subsampling);
     draft.set_size(std::max(1, location.width / divisor), std::max(1, location.height / divisor));

@@ -14,7 +14,6 @@
 #include "location/named_formulas.h"
 #include "location/transform.h"
 #include "location/values.h"
-#include "text/words.h"
 
 namespace fathom {
 namespace {
@@ -85,12 +84,14 @@ std::string upper_exponent(std::string number) {
 }  // namespace
 
 void assume_kf_defaults(Draft& draft) {
-  draft.location.transform.matrix = flip_screen(Transform{}.matrix);
+  draft.location.transform.matrix = kAxisDown;
   if (!draft.has_escape_radius) draft.location.escape_radius = kHighBailout;
 }
 
-void merge_kf_palette(const Field& root, Draft& draft, Monitor& monitor) {
-  merge_kfp(root, draft, monitor);
+void merge_kfp(const Field& root, Draft& draft, Monitor& monitor) {
+  if (const Field colors = root.at("Colors"); colors.string().empty())
+    colors.fail("the palette has no colours");
+  merge_kf_colors(root, draft, monitor);
   report_unused_kf_keys(root, Center::kGiven, monitor);
 }
 

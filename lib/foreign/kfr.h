@@ -15,8 +15,8 @@ void merge_kfr(const Field& root, Draft& draft, Monitor& monitor);
 /// Gives a view that was read some other way its axis, which points down, and its escape radius.
 void assume_kf_defaults(Draft& draft);
 
-/// Takes only the colours, as from a .kfp.
-void merge_kf_palette(const Field& root, Draft& draft, Monitor& monitor);
+/// A .kfp is a whole location too, of which only the colours count.
+void merge_kfp(const Field& root, Draft& draft, Monitor& monitor);
 
 /// Throws an InputError if the format cannot hold the shape, and warns of anything else that is lost.
 std::string write_kfr(const Location& location, const std::string& name, Monitor& monitor);

@@ -158,12 +158,6 @@ void merge_kf_colors(const Field& root, Draft& draft, Monitor& monitor) {
   }
 }
 
-void merge_kfp(const Field& root, Draft& draft, Monitor& monitor) {
-  if (const Field colors = root.at("Colors"); colors.string().empty())
-    colors.fail("the palette has no colours");
-  merge_kf_colors(root, draft, monitor);
-}
-
 void add_kf_colors(const Look& look, Json& keys, const Losses& losses) {
   const auto method = std::find(kTransfers.rbegin(), kTransfers.rend(), look.transfer);
   const bool has_method = method != kTransfers.rend() && look.cycle;

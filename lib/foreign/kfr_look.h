@@ -11,9 +11,6 @@ namespace fathom {
 /// Replaces the look, if the file has a palette.
 void merge_kf_colors(const Field& root, Draft& draft, Monitor& monitor);
 
-/// A .kfp is a whole location too, of which only the colours count.
-void merge_kfp(const Field& root, Draft& draft, Monitor& monitor);
-
 /// Adds the keys that come nearest to a look.
 void add_kf_colors(const Look& look, Json& keys, const Losses& losses);
 

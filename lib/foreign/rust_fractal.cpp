@@ -24,8 +24,7 @@ void start_whole_view(Draft& draft) {
   draft.start_view(kRustFractalDefaults);
   draft.location.center = {"-0.75", "0.0"};
   draft.set_zoom("1");
-  // Its imaginary axis points down.
-  draft.location.transform.matrix = flip_screen(Transform{}.matrix);
+  draft.location.transform.matrix = kAxisDown;
 }
 
 }  // namespace
@@ -44,8 +43,7 @@ void merge_rust_fractal(const Field& root, Draft& draft, Monitor& monitor) {
   if (const auto zoom = root.find("zoom")) draft.set_zoom(read_zoom(*zoom));
   if (const auto iterations = root.find("iterations")) draft.set_iterations(read_iterations(*iterations));
   if (const auto rotate = root.find("rotate")) location.transform.rotate = -read_degrees(*rotate);
-  if (const auto width = root.find("image_width")) draft.set_size(read_image_side(*width), location.height);
-  if (const auto height = root.find("image_height")) draft.set_size(location.width, read_image_side(*height));
+  draft.merge_size(root, "image_width", "image_height");
   merge_rust_fractal_colors(root, draft, monitor);
 
   constexpr std::string_view kUnused = "ignored, as by rust-fractal, which always iterates z^2 + c";

@@ -63,10 +63,9 @@ std::string negated(const std::string& number) {
 /// `x~R.G.B` or `x.rrggbb`.
 Color read_letter_color(std::string_view option, const Field& field) {
   if (option[1] == '~') return read_colors(split(option.substr(2), '.'), field)[0];
-  const auto rgb = hexadecimal(option.substr(2), 6);
-  if (!rgb) field.fail(in_quotes(option) + " is not a colour");
-  return {static_cast<std::uint8_t>(*rgb >> 16U), static_cast<std::uint8_t>(*rgb >> 8U),
-          static_cast<std::uint8_t>(*rgb)};
+  const auto code = hexadecimal(option.substr(2), 6);
+  if (!code) field.fail(in_quotes(option) + " is not a colour");
+  return rgb(*code);
 }
 
 /// Colour letters, then options, joined by hyphens.

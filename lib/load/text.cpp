@@ -46,7 +46,7 @@ void merge_as(TextFormat format, const std::string& text, const std::string& nam
     case TextFormat::kKfr:
       return merge_kfr(root(parse_key_values(text, name)), draft, monitor);
     case TextFormat::kKfp:
-      return merge_kf_palette(root(parse_key_values(text, name)), draft, monitor);
+      return merge_kfp(root(parse_key_values(text, name)), draft, monitor);
     case TextFormat::kToml:
       return merge_toml(root(parse_toml(text, name)), draft, monitor);
     case TextFormat::kMap:

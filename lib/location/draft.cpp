@@ -52,6 +52,11 @@ void Draft::set_size(int width, int height) {
   has_size = true;
 }
 
+void Draft::merge_size(const Field& object, std::string_view width_key, std::string_view height_key) {
+  if (const auto width = object.find(width_key)) set_size(read_image_side(*width), location.height);
+  if (const auto height = object.find(height_key)) set_size(location.width, read_image_side(*height));
+}
+
 void Draft::set_iterations(std::optional<std::int64_t> iterations) {
   has_limit_of_image = false;
   location.iterations = iterations;

@@ -3,9 +3,11 @@
 #include <cstdint>
 #include <optional>
 #include <string>
+#include <string_view>
 
 #include "fathom/location.h"
 #include "location/iteration.h"
+#include "text/field.h"
 
 namespace fathom {
 
@@ -37,6 +39,8 @@ struct Draft {
   void set_formula(Iteration iteration);
   void set_zoom(std::string zoom, ZoomUnit unit = ZoomUnit::kHeight);
   void set_size(int width, int height);
+  /// From whichever of these keys `object` has.
+  void merge_size(const Field& object, std::string_view width_key, std::string_view height_key);
   void set_iterations(std::optional<std::int64_t> iterations);
   void set_escape_radius(double radius);
   void set_look(Look look);
@@ -48,7 +52,7 @@ struct Draft {
   bool has_size;
   bool has_iterations;
   bool has_escape_radius;
-  bool has_limit_of_image = false;
+  bool has_limit_of_image = false;  ///< The iteration limit is the one that a picture was drawn with.
 };
 
 }  // namespace fathom

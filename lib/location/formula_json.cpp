@@ -26,9 +26,7 @@ constexpr std::array<std::pair<std::string_view, Fold Step::*>, 2> kFoldPrefixes
 /// Null if the field is no name, but a map or an object.
 const NamedFormula* read_name(const Field& field) {
   if (!field.is_string() || field.string().find_first_of("+*/^(") != std::string::npos) return nullptr;
-  std::vector<std::string_view> names;
-  for (const NamedFormula& named : named_formulas()) names.push_back(named.name);
-  return &named_formulas()[field.choice(names)];
+  return &field.entry_in(named_formulas());
 }
 
 /// Null unless the location has just what some name gives.

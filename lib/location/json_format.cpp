@@ -77,11 +77,9 @@ void merge_transform(const Field& field, Transform& transform) {
 
 void merge_image(const Field& field, Draft& draft) {
   field.allow_keys({"width", "height", "samples"});
-  Location& location = draft.location;
-  if (const auto width = field.find("width")) draft.set_size(read_image_side(*width), location.height);
-  if (const auto height = field.find("height")) draft.set_size(location.width, read_image_side(*height));
+  draft.merge_size(field, "width", "height");
   if (const auto samples = field.find("samples"))
-    location.samples = static_cast<int>(samples->integer(1, limits::kSamples));
+    draft.location.samples = static_cast<int>(samples->integer(1, limits::kSamples));
 }
 
 void merge_look_field(const Field& field, Draft& draft) {

@@ -7,6 +7,9 @@ namespace fathom {
 
 using Matrix = std::array<std::array<double, 2>, 2>;
 
+/// That of a program whose imaginary axis points down.
+constexpr Matrix kAxisDown = {{{1, 0}, {0, -1}}};
+
 /// Lengthens the direction `angle` by 2^amount, and shortens the one across it as much.
 struct Stretch {
   double amount = 0;

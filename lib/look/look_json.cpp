@@ -26,11 +26,6 @@ void read_object(const Field& field, Object& object, std::vector<std::string_vie
 template <typename Object>
 Json write_object(Object object);
 
-template <typename Named>
-const Named& choose(const Field& field, std::span<const Named> table) {
-  return table[field.choice(names_of(table))];
-}
-
 void read(const Field& field, double& number, double min, double max) { number = field.number(min, max); }
 Json write(double number, double /*min*/, double /*max*/) { return Json::number(number); }
 
@@ -70,7 +65,7 @@ Json write(const std::optional<Color>& color) { return color ? write(*color) : J
 
 void read(const Field& field, Palette& palette) {
   if (field.is_string()) {
-    palette = choose(field, named_palettes()).palette;
+    palette = field.entry_in(named_palettes()).palette;
     return;
   }
   const std::vector<Field> items = field.items(1, kMaxStops);
@@ -209,7 +204,7 @@ Color read_color(const Field& field) {
 void merge_look(const Field& field, Look& look) {
   const std::optional<Field> name = field.is_string() ? field : field.find("name");
   if (name) {
-    look = choose(*name, named_looks()).look;
+    look = name->entry_in(named_looks()).look;
   } else if (states_whole_look(field)) {
     look = {};
   }

@@ -2,7 +2,6 @@
 
 #include <span>
 #include <string_view>
-#include <vector>
 
 #include "look/look.h"
 
@@ -21,12 +20,5 @@ struct NamedPalette {
 /// The first is the default.
 std::span<const NamedLook> named_looks();
 std::span<const NamedPalette> named_palettes();
-
-template <typename Named>
-std::vector<std::string_view> names_of(std::span<const Named> table) {
-  std::vector<std::string_view> names;
-  for (const Named& entry : table) names.push_back(entry.name);
-  return names;
-}
 
 }  // namespace fathom

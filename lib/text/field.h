@@ -40,6 +40,13 @@ class Field {
   std::int64_t integer(std::int64_t min, std::int64_t max) const;
   /// The index of this string among `names`.
   std::size_t choice(std::span<const std::string_view> names) const;
+  /// The entry whose `name` is this string.
+  template <typename Named>
+  const Named& entry_in(std::span<const Named> table) const {
+    std::vector<std::string_view> names;
+    for (const Named& entry : table) names.push_back(entry.name);
+    return table[choice(names)];
+  }
   /// The items of an array.
   std::vector<Field> items(std::size_t min_size, std::size_t max_size) const;
 
