@@ -270,10 +270,10 @@ Timeline timeline_of(const std::string& keys) {
   return {R"({"keys": [)" + keys + "]}", "t.json", end, "1"};
 }
 
-TEST(Track, PassesThroughItsKeysWithNoOvershootAndNoJumpInSpeed) {
+TEST(KeyTrack, PassesThroughItsKeysWithNoOvershootAndNoJumpInSpeed) {
   std::mt19937 random(14);
   for (int trial = 0; trial < 50; ++trial) {
-    Track track(1, 0);
+    KeyTrack track(1, 0);
     std::vector<std::array<double, 2>> keys = {{0, 0}};
     for (int key = 0; key < 6; ++key) {
       keys.push_back(

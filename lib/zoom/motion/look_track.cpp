@@ -30,7 +30,7 @@ void LookTrack::add_setting(double time, double hold, const std::string& path, c
   const Setting wanted = read_setting(act.look, path, value);
   const Setting first = setting_of(act.look, path).value_or(wanted);
   const bool is_number = std::holds_alternative<double>(wanted);
-  const SettingTrack fresh = {Track(ease_, is_number ? std::get<double>(first) : 0, act.start), {first}};
+  const SettingTrack fresh = {KeyTrack(ease_, is_number ? std::get<double>(first) : 0, act.start), {first}};
   auto& [track, colors] = act.settings.try_emplace(path, fresh).first->second;
   if (!is_number && wanted != colors.back()) colors.push_back(wanted);
   for (const double when : {time, time + hold}) {

@@ -29,7 +29,7 @@ class LookTrack {
 
  private:
   struct SettingTrack {
-    Track track;  ///< The number itself, or a place in `colors`.
+    KeyTrack track;  ///< The number itself, or a place in `colors`.
     std::vector<Setting> colors;
   };
 

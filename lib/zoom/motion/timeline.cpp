@@ -114,7 +114,7 @@ void Timeline::add_cycling(const std::vector<Field>& keys) {
 }
 
 Pose Timeline::pose(double time) const {
-  const auto now = [time](const Track& track) { return static_cast<double>(track.at(time)); };
+  const auto now = [time](const KeyTrack& track) { return static_cast<double>(track.at(time)); };
   return {depth_.at(time), now(turn_), {now(shift_x_), now(shift_y_)}, now(stretch_)};
 }
 

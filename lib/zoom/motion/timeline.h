@@ -34,12 +34,12 @@ class Timeline {
   std::string text_;
   double ease_;
   double seconds_ = 0;
-  Track depth_;
-  Track turn_;
-  Track shift_x_;
-  Track shift_y_;
-  Track stretch_;
-  Track trips_;
+  KeyTrack depth_;
+  KeyTrack turn_;
+  KeyTrack shift_x_;
+  KeyTrack shift_y_;
+  KeyTrack stretch_;
+  KeyTrack trips_;
   LookTrack looks_;
 };
 

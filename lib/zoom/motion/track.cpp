@@ -4,28 +4,28 @@
 
 namespace fathom {
 
-void Track::add(double time, Value value) {
+void KeyTrack::add(double time, Value value) {
   if (time == keys_.back().time) keys_.pop_back();
   keys_.push_back({time, value});
 }
 
-Track::Value Track::least() const { return std::ranges::min(keys_, {}, &Key::value).value; }
+KeyTrack::Value KeyTrack::least() const { return std::ranges::min(keys_, {}, &Key::value).value; }
 
-Track::Value Track::most() const { return std::ranges::max(keys_, {}, &Key::value).value; }
+KeyTrack::Value KeyTrack::most() const { return std::ranges::max(keys_, {}, &Key::value).value; }
 
-Track::Value Track::mean_speed(std::size_t key) const {
+KeyTrack::Value KeyTrack::mean_speed(std::size_t key) const {
   return (keys_[key + 1].value - keys_[key].value) / (keys_[key + 1].time - keys_[key].time);
 }
 
 // The harmonic mean is at most twice the slower side's speed, so neither side has to run backwards.
-Track::Value Track::speed_at(std::size_t key) const {
+KeyTrack::Value KeyTrack::speed_at(std::size_t key) const {
   if (key == 0 || key + 1 == keys_.size()) return 0;
   const Value before = mean_speed(key - 1);
   const Value after = mean_speed(key);
   return before * after > 0 ? 2 * before * after / (before + after) : 0;
 }
 
-Track::Value Track::at(double time) const {
+KeyTrack::Value KeyTrack::at(double time) const {
   const auto next = std::ranges::upper_bound(keys_, time, {}, &Key::time);
   if (next == keys_.begin()) return keys_.front().value;
   if (next == keys_.end()) return keys_.back().value;

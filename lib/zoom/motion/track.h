@@ -6,12 +6,12 @@ namespace fathom {
 
 /// A number that moves through keys in time. It starts and ends at rest, never overshoots a key, and stands
 /// still between equal ones. Its speed is constant except within `ease` seconds of a key, and never jumps.
-class Track {
+class KeyTrack {
  public:
   using Value = long double;
 
   /// `start` is the value at `time`, unless a key for that time is added.
-  Track(double ease, Value start, double time = 0) : ease_(ease), keys_{{time, start}} {}
+  KeyTrack(double ease, Value start, double time = 0) : ease_(ease), keys_{{time, start}} {}
 
   /// `time` is no earlier than the last key's, which it replaces if it is the same.
   void add(double time, Value value);

@@ -17,7 +17,7 @@ VideoFrame::VideoFrame(int width, int height, PixelFormat format)
       chroma_size_(chroma_width_ * ((height_ + format.chroma_rows - 1) / format.chroma_rows)),
       planes_((width_ * height_ + 2 * chroma_size_) * sample_bytes_) {}
 
-void VideoFrame::set_row_group(std::size_t y, const std::uint8_t* upper, const std::uint8_t* lower) {
+void VideoFrame::set_row_pair(std::size_t y, const std::uint8_t* upper, const std::uint8_t* lower) {
   const auto at = [this](std::size_t sample) { return &planes_[sample * sample_bytes_]; };
   const std::size_t blue = width_ * height_ + y / format_.chroma_rows * chroma_width_;
   to_ycbcr(format_, width_,
@@ -35,8 +35,8 @@ void VideoFrame::set_rows(int top, int rows, const Colors& colors) {
   };
   for (int y = 0; y < rows; y += format_.chroma_rows) {
     const std::uint8_t* upper = encoded(y, pair.data());
-    set_row_group(top + y, upper,
-                  format_.chroma_rows == 2 && y + 1 < rows ? encoded(y + 1, &pair[row_bytes()]) : upper);
+    set_row_pair(top + y, upper,
+                 format_.chroma_rows == 2 && y + 1 < rows ? encoded(y + 1, &pair[row_bytes()]) : upper);
   }
 }
 
@@ -46,7 +46,7 @@ void VideoFrame::read_png(const std::filesystem::path& path) {
     throw Error(fmt::format("{}: it does not have the movie's size", path.string()));
   for (std::size_t y = 0; y < height_; y += format_.chroma_rows) {
     const bool pair = format_.chroma_rows == 2 && y + 1 < height_;
-    set_row_group(y, &rgb[y * row_bytes()], &rgb[(pair ? y + 1 : y) * row_bytes()]);
+    set_row_pair(y, &rgb[y * row_bytes()], &rgb[(pair ? y + 1 : y) * row_bytes()]);
   }
 }
 

@@ -28,7 +28,7 @@ class VideoFrame {
   /// Of sRGB as PNG stores it, in 8 bits or, for a movie of 10, in 16.
   std::size_t row_bytes() const { return 3 * width_ * sample_bytes_; }
   /// Sets one row of chroma and its rows of luma, from row `y`. `lower` is `upper` if there is only one.
-  void set_row_group(std::size_t y, const std::uint8_t* upper, const std::uint8_t* lower);
+  void set_row_pair(std::size_t y, const std::uint8_t* upper, const std::uint8_t* lower);
 
   std::size_t width_;
   std::size_t height_;

@@ -61,7 +61,7 @@ void store(const Component& row, const Planes& sums, int terms, std::size_t size
 }
 
 template <int kBytes>
-void convert(std::size_t columns, std::size_t width, const RowGroup& rows) {
+void convert(std::size_t columns, std::size_t width, const RowPair& rows) {
   Planes upper;
   Planes lower;
   Planes sums;
@@ -84,7 +84,7 @@ void convert(std::size_t columns, std::size_t width, const RowGroup& rows) {
 
 }  // namespace video
 
-void convert_rows(PixelFormat format, std::size_t width, const RowGroup& rows) {
+void convert_rows(PixelFormat format, std::size_t width, const RowPair& rows) {
   (format.bits == 8 ? video::convert<1> : video::convert<2>)(format.chroma_columns, width, rows);
 }
 
@@ -96,7 +96,7 @@ namespace fathom {
 
 HWY_EXPORT(convert_rows);
 
-void to_ycbcr(PixelFormat format, std::size_t width, const RowGroup& rows) {
+void to_ycbcr(PixelFormat format, std::size_t width, const RowPair& rows) {
   HWY_DYNAMIC_DISPATCH(convert_rows)(format, width, rows);
 }
 

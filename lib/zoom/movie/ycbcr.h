@@ -8,7 +8,7 @@
 namespace fathom {
 
 /// Two rows of interleaved sRGB, which may be one and the same, and where their samples go.
-struct RowGroup {
+struct RowPair {
   const std::uint8_t* upper;
   const std::uint8_t* lower;
   std::uint8_t* upper_luma;
@@ -18,6 +18,6 @@ struct RowGroup {
 };
 
 /// From bytes to 8 bits, or from 16 bits with the high byte first to 10 with the low byte first.
-void to_ycbcr(PixelFormat format, std::size_t width, const RowGroup& rows);
+void to_ycbcr(PixelFormat format, std::size_t width, const RowPair& rows);
 
 }  // namespace fathom
