@@ -165,6 +165,16 @@ TEST_F(FromStrips, OtherProgramsStripsShowWhatFullFramesDo) {
   }
 }
 
+TEST_F(FromStrips, TheLightStaysPutWhenTheLocationIsRotated) {
+  for (int index = 0; index < kStripCount; ++index)
+    write_strip(folder_ / fmt::format("{}.exr", index), {}, index);
+  const auto strips = std::make_shared<StoredStrips>(folder_ / "%d.exr", monitor_);
+  Location end = strips->location();
+  end.look = nullptr;
+  end.transform.rotate += 40;
+  EXPECT_LT(mean_gap(film("stored", end, strips), film("full", end, nullptr)), 1.5);
+}
+
 TEST_F(FromStrips, TheLibraryMakesAFilmThatEndsAtTheLocation) {
   const Location end =
       parse_location(R"({"center": {"re": "-0.1011", "im": "0.9563"}, "zoom": 500, "iterations": 2000,

@@ -84,7 +84,7 @@ const Shader& Resampler::shader_for(int level, int strip, int y) {
     return shader;
   }
   Shader shader(look_, fit, options_.width, options_.height, options_.zoom_fit);
-  shader.turn(-pose_.turn);
+  shader.turn(-turn());
   return shaders_.emplace(step, std::move(shader)).first->second;
 }
 
@@ -99,9 +99,9 @@ void Resampler::seek(const Pose& pose, const Look& look) {
   if (new_look) look_ = look;
   if (recolor) {
     ++version_;
-    for (auto& held : shaders_) held.second.turn(-pose.turn);
+    for (auto& held : shaders_) held.second.turn(-turn());
   }
-  const double turns = (pose.turn + source_.turn_offset) / 360;
+  const double turns = (turn() - source_.column_offset) / 360;
   view_.turn = static_cast<float>(turns - std::floor(turns));
   view_.center =
       std::complex(view_.width / 2.0, view_.height / 2.0) + std::conj(pose.shift) * (1.0 * view_.height);

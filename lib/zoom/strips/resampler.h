@@ -50,6 +50,8 @@ class Resampler {
   };
 
   Depth depth_at(double radius) const;
+  /// Degrees by which the view is rotated from the one that the strips were traced for.
+  double turn() const { return pose_.turn + source_.turn_offset; }
   Span span_of(int level) const;
   /// The depth of the frame that shows a place on the map at the level's radius, in steps of the shaders.
   std::int64_t shader_step(int level, Depth place) const;

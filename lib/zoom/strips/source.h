@@ -16,9 +16,9 @@ struct StripSource {
   StripLayout layout;
   /// Whether `read` takes other sizes than `layout`, in time that goes with the size.
   bool any_size = false;
-  /// Added to a depth, and to an angle in degrees, to find it on the map.
-  Depth depth_offset = 0;
-  double turn_offset = 0;
+  Depth depth_offset = 0;    ///< Added to a depth to find it on the map.
+  double turn_offset = 0;    ///< Degrees by which the location is rotated from the view that was traced.
+  double column_offset = 0;  ///< Degrees by which each column's samples lie past its middle.
   /// Gives `take` every row once, in any order, from any threads.
   std::function<void(int strip, const StripLayout& size, const Take& take)> read = {};
 };

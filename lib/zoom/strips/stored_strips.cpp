@@ -170,7 +170,8 @@ StripSource StoredStrips::source(const Location& end, WantedPlanes planes, Monit
       deepest_.image.maker == Maker::kKallesFraktaler ? 180.0 / deepest_.layout.width : 0;
   return {.layout = deepest_.layout,
           .depth_offset = -deepest_.top_depth(end.zoom),
-          .turn_offset = end.transform.rotate - location_.transform.rotate - half_texel,
+          .turn_offset = end.transform.rotate - location_.transform.rotate,
+          .column_offset = half_texel,
           .read = read};
 }
 
