@@ -332,6 +332,16 @@ TEST(Timeline, SetsCyclesAndFadesLooks) {
   EXPECT_EQ(timeline.look(25), timeline.look(29));
 }
 
+TEST(Timeline, FadesFromTheLocationsLookOnlyIfTheFirstKeySaysSo) {
+  const Timeline fading = timeline_of(R"({"time": 0, "look": {"relief": 3}, "fade": 4}, {"time": 5})");
+  const Look early = fading.look(1);
+  EXPECT_EQ(early.relief, look_of(Location()).relief);
+  ASSERT_EQ(early.fades.size(), 1);
+  EXPECT_EQ(early.fades[0].amount, 3.0 / 16 - 2.0 / 64);
+  EXPECT_EQ(fading.look(4).relief, 3);
+  EXPECT_EQ(timeline_of(R"({"time": 0, "look": {"relief": 3}}, {"time": 5})").look(0).relief, 3);
+}
+
 TEST(Timeline, NamesTheKeyOfEachMistake) {
   const std::map<std::string, std::string> cases = {
       {R"({"time": 2, "hold": 2}, {"time": 3})", "keys[1].time: must be later"},
@@ -341,6 +351,7 @@ TEST(Timeline, NamesTheKeyOfEachMistake) {
       {R"({"time": 1, "zoom": -5})", "keys[0].zoom"},
       {R"({"time": 1, "fade": 1})", "needs a \"look\""},
       {R"({"time": 1, "look": "gold"}, {"time": 2, "look": "silk"})", "until second 3"},
+      {R"({"time": 1, "look": "gold"})", "keys[0].look: the film ends"},
       {R"({"time": 1, "set": {"lights.9.azimuth": 1}})", "lights.9.azimuth"},
       {R"({"time": 1, "set": {"ground.color": 1}})", "ground.color"},
   };

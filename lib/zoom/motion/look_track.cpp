@@ -16,9 +16,9 @@ void LookTrack::add_look(double time, double fade, const Field& look) {
   if (const double settled = last.start + last.fade; time < settled) {
     look.fail(fmt::format("the fade before this one lasts until second {}", settled));
   }
-  Act next = {.start = time, .fade = time == 0 ? 0 : fade, .look = last.at(time)};
+  Act next = {.start = time, .fade = fade, .look = last.at(time)};
   merge_look(look, next.look);
-  if (time == 0) {
+  if (time == 0 && fade == 0) {
     replaces_first_ = look.is_string() || look.find("name");
     acts_.clear();
   }

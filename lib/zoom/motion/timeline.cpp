@@ -65,6 +65,10 @@ Timeline::Timeline(const Json& json, const std::string& source, const Location& 
   }
   seconds_ = free_from;
   if (seconds_ == 0) list.fail("the film has no length; add a key with a later time");
+  if (const auto look = keys.back().find("look");
+      look && time == seconds_ && seconds_in(keys.back(), "fade", kDefaultFade) > 0) {
+    look->fail("the film ends as the fade to this look starts; add a \"hold\" or a later key");
+  }
   if (!zooms) depth_.add(time > 0 ? time : seconds_, 0);
   add_cycling(keys);
 }
@@ -84,7 +88,7 @@ void Timeline::add_motion(const Field& key, double time, const Location& end) {
 
 void Timeline::add_looks(const Field& key, double time, double hold) {
   if (const auto look = key.find("look")) {
-    looks_.add_look(time, seconds_in(key, "fade", kDefaultFade), *look);
+    looks_.add_look(time, seconds_in(key, "fade", time == 0 ? 0 : kDefaultFade), *look);
   } else if (const auto fade = key.find("fade")) {
     fade->fail("a fade needs a \"look\" to lead to");
   }
