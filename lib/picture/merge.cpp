@@ -21,11 +21,6 @@ struct StoredPart {
   std::size_t identity;  // Equal for the parts of one image.
 };
 
-std::string text_of(const StoredImage& image, std::string_view key) {
-  const auto found = image.info.text.find(key);
-  return found == image.info.text.end() ? "" : found->second;
-}
-
 // The fit is left out, as its last bits may differ between the machines of a cluster.
 StoredPart open_part(const std::string& path) {
   StoredImage image(path);
@@ -33,7 +28,7 @@ StoredPart open_part(const std::string& path) {
   if (!part) image.fail("this is not a part of an image; parts come from `fathom render --shard K/N`");
   const std::size_t identity = std::hash<std::string>()(
       fmt::format("{} {} {} {} {}", part->shard.count, to_text(part->channels), to_text(image.channels),
-                  text_of(image, kPartSettingsKey), text_of(image, kLocationKey)));
+                  image.text(kPartSettingsKey), image.text(kLocationKey)));
   return {std::move(image), *part, identity};
 }
 
@@ -103,7 +98,7 @@ void merge_parts(std::span<const std::string> paths, Outputs& outputs, Monitor& 
   refuse_gaps_and_repeats(parts);
 
   const StoredImage& first = parts.front().image;
-  const std::string json = text_of(first, kLocationKey);
+  const std::string json = first.text(kLocationKey);
   const Location location = parse_location(json, first.name, monitor);
   for (const StoredPart& each : parts) refuse_altered(each, location);
   const std::optional<ColorFit> fit = first.fit();

@@ -24,18 +24,16 @@ void write_part(const Part& part, ImageText& text) {
 }
 
 std::optional<Part> read_part(const StoredImage& file) {
-  const ImageText& text = file.info.text;
-  const auto found = text.find(kShardKey);
-  if (found == text.end()) return std::nullopt;
-  const std::vector<std::string_view> numbers = split(found->second, '/');
+  if (!file.info.text.contains(kShardKey)) return std::nullopt;
+  const std::string text = file.text(kShardKey);
+  const std::vector<std::string_view> numbers = split(text, '/');
   Shard shard;
   if (numbers.size() != 2 || !read_int(numbers[0], shard.index) || !read_int(numbers[1], shard.count) ||
       shard.index < 0 || shard.index >= shard.count) {
-    file.fail(fmt::format("{}: {} is not K/N", kShardKey, in_quotes(found->second)));
+    file.fail(fmt::format("{}: {} is not K/N", kShardKey, in_quotes(text)));
   }
-  const auto channels = text.find(kPartChannelsKey);
   try {
-    return Part{shard, parse_channels(channels == text.end() ? "" : channels->second)};
+    return Part{shard, parse_channels(file.text(kPartChannelsKey))};
   } catch (const InputError& error) {
     file.fail(error.what());
   }

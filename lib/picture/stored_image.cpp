@@ -39,10 +39,14 @@ StoredImage::StoredImage(const std::string& file_path) : path(file_path) {
   if (file->in_memory()) piped = file;
 }
 
+std::string StoredImage::text(std::string_view key) const {
+  const auto found = info.text.find(key);
+  return found == info.text.end() ? "" : found->second;
+}
+
 std::optional<ColorFit> StoredImage::fit() const {
-  const auto text = info.text.find(kFitKey);
-  if (text == info.text.end()) return std::nullopt;
-  const auto parsed = parse_fit(text->second);
+  if (!info.text.contains(kFitKey)) return std::nullopt;
+  const auto parsed = parse_fit(text(kFitKey));
   if (!parsed) fail(fmt::format("the attribute {} is damaged", kFitKey));
   return parsed;
 }

@@ -22,6 +22,8 @@ struct StoredImage {
   /// Throws an InputError unless the file is a whole EXR.
   explicit StoredImage(const std::string& file_path);
 
+  /// Empty if it has no such attribute.
+  std::string text(std::string_view key) const;
   /// What its colours were fitted to, if fathom wrote it.
   std::optional<ColorFit> fit() const;
   [[noreturn]] void fail(std::string_view cause) const;

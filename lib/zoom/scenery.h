@@ -32,6 +32,8 @@ class Scenery {
   /// Null if no look needs one.
   const ZoomFit* zoom_fit();
 
+  /// The full size of the strips that it traces.
+  StripLayout traced_layout() const;
   /// These warn if the limit leaves black patches.
   void trace(const Location& view, const Use& use);
   void trace_strip(int strip, const StripLayout& size,
@@ -43,7 +45,6 @@ class Scenery {
   const FrameStats& totals() const { return totals_; }
 
  private:
-  StripLayout traced_layout() const;
   Grading::Key survey(Depth depth);
   void use_frame(const Location& view, Projection projection, const Use& use);
 

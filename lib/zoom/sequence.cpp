@@ -8,6 +8,7 @@
 
 #include "zoom/camera.h"
 #include "zoom/film.h"
+#include "zoom/frame_files.h"
 #include "zoom/movie/movie.h"
 #include "zoom/sequence_monitor.h"
 #include "zoom/strip_writer.h"

@@ -11,7 +11,7 @@ StripWriter::StripWriter(const ZoomJob& job, const ZoomPath& path, Scenery& scen
       scenery_(scenery),
       monitor_(monitor),
       strips_(strips_for(path)),
-      layout_(job.strip_size.value_or(StripLayout::for_image(job.location.width, job.location.height))),
+      layout_(scenery.traced_layout()),
       as_release_(continues_release()) {}
 
 // Release 0.1.0 kept distance vectors in the strip's axes. A map that it began is finished that way, so that

@@ -11,7 +11,7 @@ class StripWriter {
   /// The arguments must outlive it.
   StripWriter(const ZoomJob& job, const ZoomPath& path, Scenery& scenery, Monitor& monitor);
 
-  int count() const { return strips_.last - strips_.first + 1; }
+  int count() const { return strips_.count(); }
   /// What file `number` holds besides a frame's text.
   ImageText text(int number);
   void write(int number, Outputs& outputs);

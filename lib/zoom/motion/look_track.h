@@ -20,7 +20,7 @@ class LookTrack {
   /// For the last look that was added. It is reached at `time`, and kept for `hold` seconds.
   void add_setting(double time, double hold, const std::string& path, const Field& value);
 
-  /// With every palette moved on by `trips`.
+  /// With the look's own palette, and that of one that is fading in, moved on by `trips`.
   Look at(double time, double trips) const;
   /// Looks that between them use every effect that the film does.
   std::vector<Look> extremes() const;

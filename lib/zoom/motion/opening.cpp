@@ -13,8 +13,7 @@ namespace {
 using Point = std::complex<double>;
 
 constexpr int kSide = 3 * Frame::kTileSize;
-constexpr double kSpan =
-    8;  // Of the plane, which holds every set that escapes at radius 2 with room to spare.
+constexpr double kSpan = 8;  // Of the plane: ample for every set that escapes at radius 2.
 constexpr int kIterations = 200;
 constexpr double kFilled = 0.84;  // The share of the frame's width or height that the set takes.
 
@@ -61,10 +60,10 @@ Pose whole_set_pose(const Location& location, Monitor& monitor) {
   const Point shift = (center - (low + high) / 2.0) / height;
   const Matrix& matrix = location.transform.matrix;
   const bool mirrored = determinant(matrix) < 0;
-  const PolarForm form = polar_form(mirrored ? flip_plane(matrix) : matrix);
+  const PolarForm form = unmirrored(matrix);
   const bool stretched = form.scale != 1 || std::abs(form.stretch.amount) > 1e-6;
   return {.depth = depth_of(shortest_decimal(4 / height), location.zoom),
-          .turn = upright_turn(location.transform),
+          .turn = -std::remainder(location.transform.rotate + form.rotate, 360),
           .shift = mirrored ? std::conj(shift) : shift,
           .stretch = stretched ? 0.0 : 1.0};
 }

@@ -8,7 +8,6 @@
 #include <string_view>
 
 #include "load/pointing.h"
-#include "location/transform.h"
 #include "number/big.h"
 #include "text/numeral.h"
 
@@ -36,10 +35,6 @@ std::string power_of_ten(Depth power) {
   const Depth exponent = std::floor(power + 1e-15L);
   const auto mantissa = static_cast<double>(std::pow(Depth{10}, power - exponent));
   return fmt::format("{:.15g}e{}", mantissa, std::llround(exponent));
-}
-
-PolarForm unmirrored(const Matrix& matrix) {
-  return polar_form(determinant(matrix) < 0 ? flip_plane(matrix) : matrix);
 }
 
 Transform partly_stretched(const Transform& transform, double share) {
@@ -95,8 +90,8 @@ Location posed(const Location& location, const Pose& pose) {
   return view;
 }
 
-double upright_turn(const Transform& transform) {
-  return -std::remainder(transform.rotate + unmirrored(transform.matrix).rotate, 360);
+PolarForm unmirrored(const Matrix& matrix) {
+  return polar_form(determinant(matrix) < 0 ? flip_plane(matrix) : matrix);
 }
 
 }  // namespace fathom

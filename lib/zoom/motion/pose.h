@@ -4,6 +4,7 @@
 #include <string>
 
 #include "fathom/location.h"
+#include "location/transform.h"
 
 namespace fathom {
 
@@ -30,7 +31,7 @@ struct Pose {
 
 Location posed(const Location& location, const Pose& pose);
 
-/// The turn, of at most half a circle, that lays the real axis from left to right once there is no stretch.
-double upright_turn(const Transform& transform);
+/// That of the matrix, with the plane flipped first if it mirrors.
+PolarForm unmirrored(const Matrix& matrix);
 
 }  // namespace fathom

@@ -61,9 +61,9 @@ Movie::Movie(const std::string& path, int width, int height, MovieOptions option
 }
 
 void Movie::choose_encoder() {
-  const auto failure = [this](bool finished) -> std::string {
+  const auto failure = [this](bool with_extras) -> std::string {
     try {
-      try_encoder(finished);
+      try_encoder(with_extras);
       return {};
     } catch (const FfmpegFailure& error) {
       return error.what();
@@ -72,32 +72,31 @@ void Movie::choose_encoder() {
   std::string cause;
   for (const std::string& encoder : encoding_.encoders) {
     encoder_ = encoder;
-    const std::string with_finish = failure(true);
-    if (with_finish.empty()) return;
-    cause = options_.audio || options_.caption ? failure(false) : with_finish;
+    const std::string whole_failure = failure(true);
+    if (whole_failure.empty()) return;
+    cause = options_.audio || options_.caption ? failure(false) : whole_failure;
     if (!cause.empty()) continue;
-    if (!options_.audio) throw Error("--caption: " + with_finish);
+    if (!options_.audio) throw Error("--caption: " + whole_failure);
     throw InputError(fmt::format("--audio: cannot add {}{}: {}", *options_.audio,
-                                 options_.caption ? " and the caption" : "", with_finish));
+                                 options_.caption ? " and the caption" : "", whole_failure));
   }
   throw Error(fmt::format("cannot encode {}: {}", encoding_.is_y4m() ? "Y4M" : encoding_.codec, cause));
 }
 
-void Movie::try_encoder(bool finished) {
+void Movie::try_encoder(bool with_extras) {
   const Descriptor scratch(memfd_create("trial", MFD_CLOEXEC));
   spawn(
-      scratch.get(), 1, [](int) { return "1"; }, finished);
+      scratch.get(), 1, [](int) { return "1"; }, with_extras);
   write_header();
   add(blank_frame());
   ffmpeg_->finish();
   ffmpeg_.reset();
 }
 
-// Unless it is `finished`, the sound and the caption are left out.
-void Movie::spawn(int output, int frames, const ZoomOf& zoom_of, bool finished) {
+void Movie::spawn(int output, int frames, const ZoomOf& zoom_of, bool with_extras) {
   std::vector<int> files = {output};
   std::string line;
-  if (finished && audio_) {
+  if (with_extras && audio_) {
     const double seconds = frames / options_.rate.per_second();
     const double fade = std::min(kAudioFadeSeconds, seconds / 10);
     files.push_back(audio_.get());
@@ -109,7 +108,7 @@ void Movie::spawn(int output, int frames, const ZoomOf& zoom_of, bool finished) 
   // ProRes takes its tags from the frames.
   line += "-vf setparams=range=tv:colorspace=bt709:color_primaries=bt709:color_trc=iec61966-2-1";
   Descriptor caption;
-  if (finished && options_.caption) {
+  if (with_extras && options_.caption) {
     caption = caption_file(*options_.caption, width_, height_, options_.rate, frames, zoom_of);
     files.push_back(caption.get());
     line += ",ass=" + Ffmpeg::name_of(files.size() - 1);

@@ -29,8 +29,9 @@ class Movie {
  private:
   bool needs_ffmpeg() const { return !encoding_.is_y4m() || options_.caption; }
   void choose_encoder();
-  void try_encoder(bool finished);
-  void spawn(int output, int frames, const ZoomOf& zoom_of, bool finished);
+  /// The extras are the sound and the caption.
+  void try_encoder(bool with_extras);
+  void spawn(int output, int frames, const ZoomOf& zoom_of, bool with_extras);
   void write_header();
   void write(std::string_view text, Bytes bytes = {});
 

@@ -22,6 +22,8 @@ struct StripLayout {
 
 /// Both ends are included.
 struct StripRange {
+  int count() const { return last - first + 1; }
+
   int first = 0;
   int last = 0;
 };

@@ -107,8 +107,7 @@ class Sketches {
 // Of the key that is `index` from the deep end, for frames of this height.
 ColorFit stored_fit(const StoredStrips& strips, std::size_t index, int height) {
   const StoredImage image(strips.paths()[std::min(index, strips.paths().size() - 1)]);
-  const auto text = image.info.text.find(kSurveyKey);
-  std::optional<ColorFit> fit = text == image.info.text.end() ? std::nullopt : parse_fit(text->second);
+  std::optional<ColorFit> fit = parse_fit(image.text(kSurveyKey));
   if (!fit) image.fail(fmt::format("the attribute {} is missing or damaged", kSurveyKey));
   for (double& distance : fit->log2_distances) distance += std::log2(1.0 * height / strips.location().height);
   return *fit;

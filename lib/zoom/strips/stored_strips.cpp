@@ -38,7 +38,7 @@ std::vector<std::string> paths_of(const std::string& pattern) {
 }
 
 std::string stamped(const StripFile& file, std::string_view setting) {
-  return Stamp::value_in(file.image.info.text.find(kSequenceKey)->second, setting);
+  return Stamp::value_in(file.image.text(kSequenceKey), setting);
 }
 
 }  // namespace
@@ -53,8 +53,8 @@ StoredStrips::StoredStrips(const std::string& pattern, Monitor& monitor)
   // Release 0.1.0 did not say how many there are, but its stamps tell a zoom from 1.
   const bool from_one =
       deepest_.image.maker == Maker::kFathom && stamped(deepest_, "--from-zoom") == digest("1");
-  const StripRange whole = strips_for({location_, {.frames = 2}});
-  const int count = deepest_.record ? deepest_.record->count : from_one ? whole.last - whole.first + 1 : 0;
+  const int whole = strips_for({location_, {.frames = 2}}).count();
+  const int count = deepest_.record ? deepest_.record->count : from_one ? whole : 0;
   if (std::ssize(paths_) < count) missing(pattern, static_cast<int>(paths_.size()));
 }
 

@@ -48,7 +48,7 @@ class StoredStrips {
   StripFile deepest_;
   Alignment alignment_;
   bool ends_inside_ = false;
-  bool knows_shape_ = true;
+  bool knows_shape_ = false;
   Location location_;
 };
 

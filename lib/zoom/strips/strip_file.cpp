@@ -20,20 +20,15 @@ namespace {
 constexpr int kVersion = 1;
 constexpr const char* kNotAStrip = "this is a flat picture, not a strip of an exponential map";
 
-std::string text_at(const StoredImage& image, std::string_view key) {
-  const auto found = image.info.text.find(key);
-  return found == image.info.text.end() ? "" : found->second;
-}
-
 std::string foreign_text(const StoredImage& image) {
   Monitor unheard;
   const char* key = image.maker == Maker::kFraktaler3 ? "Fraktaler3" : "KallesFraktaler2+";
-  return decode_text(text_at(image, key), image.name, unheard);
+  return decode_text(image.text(key), image.name, unheard);
 }
 
 StripsRecord parse_record(const StoredImage& image) {
   const std::string name = fmt::format("{} ({})", image.name, kStripsKey);
-  const Json json = parse_json(text_at(image, kStripsKey), name);
+  const Json json = parse_json(image.text(kStripsKey), name);
   const Field root(json, name);
   if (root.at("version").integer(1, INT32_MAX) > kVersion) image.fail("this strip needs a newer fathom");
   return {static_cast<int>(root.at("count").integer(1, INT32_MAX)),
@@ -47,7 +42,7 @@ StripsRecord parse_record(const StoredImage& image) {
 void read_ours(StripFile& file) {
   const StoredImage& image = file.image;
   if (!image.info.text.contains(kProjectionKey)) image.fail(kNotAStrip);
-  file.series = Stamp::series_of(text_at(image, kSequenceKey));
+  file.series = Stamp::series_of(image.text(kSequenceKey));
   if (file.series.empty()) image.fail("this strip is not as `fathom zoom --strips` wrote it");
   Monitor unheard;
   const Location location = *file.location(unheard);
@@ -86,8 +81,7 @@ void read_kalles_fraktaler(StripFile& file) {
 }  // namespace
 
 StripsRecord StripsRecord::of(const ZoomPath& path, int keys) {
-  const StripRange strips = strips_for(path);
-  return {strips.last - strips.first + 1,
+  return {strips_for(path).count(),
           path.end().zoom,
           path.view(0).zoom,
           keys,
@@ -129,7 +123,7 @@ StripFile::StripFile(const std::string& path)
 
 std::optional<Location> StripFile::location(Monitor& monitor) const {
   if (image.maker == Maker::kFathom)
-    return parse_location(text_at(image, kLocationKey), image.name + ".json", monitor);
+    return parse_location(image.text(kLocationKey), image.name + ".json", monitor);
   const std::string text = foreign_text(image);
   std::string flat;
   for (std::string_view rest = text; !rest.empty();) {
