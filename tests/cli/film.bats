@@ -1,7 +1,8 @@
 #!/usr/bin/env bats
 load common
 
-view=("$EXAMPLES/kf_e50.json" --zoom 1e3 --size 64x36)
+# Each doubling costs a survey of thousands of samples, however small the frames are. Near i, they escape soon.
+view=("--center=0,1" --zoom 16 --iterations 60 --size 32x18)
 
 zoom() { fathom zoom "${view[@]}" "$@"; }
 
@@ -13,10 +14,10 @@ psnr_of() { ffmpeg -nostdin -i "$1" -i "$2" -lavfi psnr -f null - 2>&1 | sed -n 
 
 @test "a film from strips is the one that --fast makes, in any look" {
   zoom --strips -o 's/%d.exr'
-  fathom zoom --from-strips 's/%d.exr' --frames 20 --look gold --stats stats.json -o stored.y4m
+  fathom zoom --from-strips 's/%d.exr' --frames 6 --look gold --stats stats.json -o stored.y4m
   jq -e '.samples_per_pixel == 0' stats.json
-  zoom --fast --frames 20 --look gold -o fast.y4m
-  zoom --fast --frames 20 -o other.y4m
+  zoom --fast --frames 6 --look gold -o fast.y4m
+  zoom --fast --frames 6 -o other.y4m
   (($(psnr_of stored.y4m fast.y4m) >= 40 && $(psnr_of stored.y4m other.y4m) < 25))
 }
 
@@ -35,7 +36,7 @@ psnr_of() { ffmpeg -nostdin -i "$1" -i "$2" -lavfi psnr -f null - 2>&1 | sed -n 
 
 @test "a missing or foreign strip is named before anything is written" {
   zoom --zoom 4 --strips -o 's/%d.exr'
-  zoom --zoom 4 --center=0,1 --strips -o 'other/%d.exr'
+  zoom --zoom 4 --center=1,0 --strips -o 'other/%d.exr'
   fathom render --size 8x8 -o flat.exr
   refused() {
     fails 2 "$1" zoom --from-strips 't/%d.exr' "${@:2}" -o 'f/%d.png'
@@ -43,12 +44,12 @@ psnr_of() { ffmpeg -nostdin -i "$1" -i "$2" -lavfi psnr -f null - 2>&1 | sed -n 
     cp s/* t
   }
   cp -r s t
-  for number in 0 4 9; do rm t/$number.exr && refused "t/$number.exr: this strip is missing"; done
+  for number in 0 4 8; do rm t/$number.exr && refused "t/$number.exr: this strip is missing"; done
   cp other/3.exr t && refused "t/3.exr: this strip is not of the same zoom"
   cp s/2.exr t/3.exr && refused "t/3.exr: it holds strip 2"
   cp flat.exr t/3.exr && refused "t/3.exr: this is a flat picture"
   truncate -s -9 t/3.exr && refused t/3.exr
-  refused "another centre" --center=0,1
+  refused "another centre" --center=1,0
   refused "another formula" --formula tricorn
   refused "do not reach the corners" --from-zoom 0.1
   refused "leave a hole" --zoom 1e4
@@ -58,14 +59,14 @@ psnr_of() { ffmpeg -nostdin -i "$1" -i "$2" -lavfi psnr -f null - 2>&1 | sed -n 
 
 @test "a timeline gives the same frames in shards, and does not resume with another" {
   echo '{"keys": [{"time": 0, "turn": 40, "shift": [0.2, 0.1]}, {"time": 0.4, "look": "gold", "fade": 0.3, "turn": 0},
-    {"time": 1, "zoom": 30, "shift": [0, 0], "set": {"relief": 2}, "hold": 0.6}]}' >t.json
+    {"time": 1, "zoom": 8, "shift": [0, 0], "set": {"relief": 2}, "hold": 0.6}]}' >t.json
   for method in --iterations=auto --fast; do
-    options=(--timeline t.json --fps 10 --samples 4 --shutter 180 "$method")
+    options=(--timeline t.json --from-zoom 4 --fps 5 --samples 4 --shutter 180 "$method")
     zoom "${options[@]}" -o 'alone/%d.png'
     for shard in 1 0; do zoom "${options[@]}" --shard $shard/2 --threads 1 -o 'shared/%d.png'; done
     diff -r alone shared
-    [[ -e alone/15.png && ! -e alone/16.png ]]
-    fails 2 "other settings" zoom --frames 16 --samples 4 --shutter 180 "$method" -o 'alone/%d.png'
+    [[ -e alone/7.png && ! -e alone/8.png ]]
+    fails 2 "other settings" zoom "${view[@]}" --frames 8 --from-zoom 4 --samples 4 --shutter 180 "$method" -o 'alone/%d.png'
     mv alone "made$method"
     rm -r shared
   done
@@ -73,15 +74,15 @@ psnr_of() { ffmpeg -nostdin -i "$1" -i "$2" -lavfi psnr -f null - 2>&1 | sed -n 
 }
 
 @test "the timeline that --film chose fits the schema, and makes the same film" {
-  zoom --rotate 100 --film --fast --seconds 6 --fps 3 --save-timeline t.json -o chosen.y4m
-  zoom --rotate 100 --timeline t.json --fast --fps 3 -o - | cmp - chosen.y4m
+  zoom --rotate 100 --film --fast --seconds 6 --fps 2 --save-timeline t.json -o chosen.y4m
+  zoom --rotate 100 --timeline t.json --fast --fps 2 -o - | cmp - chosen.y4m
   jsonschema --instance t.json --instance "$EXAMPLES/films/minute.json" "$EXAMPLES/../schema/timeline.schema.json"
   fails 2 "would replace the input" zoom --timeline t.json --stats t.json -o a.y4m
 }
 
 @test "each codec has its depth and its tags" {
   while read -r codec depth movie format; do
-    zoom --size 64x64 --frames 2 --codec "$codec" --depth "$depth" -o "$movie"
+    zoom --size 64x64 --from-zoom 8 --frames 2 --codec "$codec" --depth "$depth" -o "$movie"
     [[ $(probe "$movie" v codec_name,pix_fmt) == "$codec,$format" ]]
     [[ $(probe "$movie" v color_range,color_space,color_transfer,color_primaries) == tv,bt709,iec61966-2-1,bt709 ]]
   done <<'END'
@@ -113,7 +114,7 @@ END
     zoom --seconds $seconds --fps 4 --audio="$name" -o a.mp4
     probe a.mp4 a duration | jq -e "(. - $seconds | fabs) < 0.05"
   done
-  caption() { zoom --size 320x180 --from-zoom 1e3 --frames 1 --caption "$1" -o "$2"; }
+  caption() { zoom --size 160x90 --zoom 1e3 --from-zoom 1e3 --frames 1 --caption "$1" -o "$2"; }
   caption '' none.y4m
   # As a command, this would hide itself.
   caption "{\\alpha&HFF&}\\N':%{n},[x];" odd.y4m

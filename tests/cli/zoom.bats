@@ -1,7 +1,8 @@
 #!/usr/bin/env bats
 load common
 
-view=("$EXAMPLES/kf_e50.json" --zoom 1e3 --size 64x36)
+# Each doubling costs a survey of thousands of samples, however small the frames are. Near i, they escape soon.
+view=("--center=0,1" --zoom 16 --iterations 60 --size 32x18)
 
 zoom() { fathom zoom "${view[@]}" "$@"; }
 
@@ -17,7 +18,7 @@ fake_ffmpeg() {
 }
 
 @test "frames have the zooms of the formula, and the last is the location" {
-  zoom --frames 3 --from-zoom 10 --turn 90 -o 'f/%03d.png' -o 'f/%d.exr'
+  zoom --frames 3 --from-zoom 10 --zoom 1e3 --turn 90 -o 'f/%03d.png' -o 'f/%d.exr'
   [[ $(echo f/*) == "f/0.exr f/000.png f/001.png f/002.png f/1.exr f/2.exr" ]]
   fathom convert f/001.png -o middle.json
   jq -e '(.zoom | tonumber) == 100 and .transform.rotate == -45' middle.json
@@ -28,22 +29,23 @@ fake_ffmpeg() {
 @test "a movie has the frames, size, rate and colour tags that were asked for" {
   name="-it's a \$(movie) %d: x.mp4"
   zoom --seconds 0.5 --fps 24 --ease --output="$name"
-  [[ $(probe "$name" width,height,nb_read_frames) == 64,36,12 ]]
+  [[ $(probe "$name" width,height,nb_read_frames) == 32,18,12 ]]
   [[ $(probe "$name" color_range,color_space,color_primaries,r_frame_rate) == tv,bt709,bt709,24/1 ]]
   [[ $(ls -A) == "$name" ]]
 }
 
 @test "every container takes an odd size" {
   for movie in a.mp4 a.MOV a.mkv a.webm a.y4m; do
-    zoom --frames 3 --size 33x19 --fast -o "$movie"
+    zoom --frames 3 --from-zoom 8 --size 33x19 --fast -o "$movie"
     [[ $(probe "$movie" width,height,nb_read_frames) == 33,19,3 ]]
   done
 }
 
 @test "Y4M on standard output is the same whether or not frames are kept" {
-  zoom --frames 12 --fps 30000/1001 -o - >direct.y4m
-  [[ $(probe direct.y4m width,height,color_range,r_frame_rate,nb_read_frames) == 64,36,tv,30000/1001,12 ]]
-  zoom --frames 12 --fps 30000/1001 -o 'f/%d.png' -o - | cmp - direct.y4m
+  several_bands=(--size 16x70 --frames 6 --fps 30000/1001)
+  zoom "${several_bands[@]}" -o - >direct.y4m
+  [[ $(probe direct.y4m width,height,color_range,r_frame_rate,nb_read_frames) == 16,70,tv,30000/1001,6 ]]
+  zoom "${several_bands[@]}" -o 'f/%d.png' -o - | cmp - direct.y4m
 }
 
 @test "a missing or failing ffmpeg is an error that leaves the old movie" {
@@ -60,7 +62,7 @@ fake_ffmpeg() {
 
 @test "a second run keeps finished frames, and redoes missing, damaged and misplaced ones" {
   for type in png exr; do
-    zoom --frames 14 -o "$type/%d.$type"
+    zoom --frames 8 -o "$type/%d.$type"
     cp -r "$type" whole
     rm "$type/1.$type"
     truncate -s -20 "$type/3.$type"
@@ -68,8 +70,8 @@ fake_ffmpeg() {
     printf damage | dd of="$type/5.$type" bs=1 seek=$(($(stat -c %s "$type/5.$type") - 200)) conv=notrunc
     cp "$type/7.$type" "$type/6.$type"
     kept=$(stat -c '%i %y' "$type/2.$type")
-    zoom --frames 14 --threads 1 --stats stats.json -o "$type/%d.$type"
-    jq -e '.frames_made == 5 and .frames_kept == 9' stats.json
+    zoom --frames 8 --threads 1 --stats stats.json -o "$type/%d.$type"
+    jq -e '.frames_made == 5 and .frames_kept == 3' stats.json
     [[ $(stat -c '%i %y' "$type/2.$type") == "$kept" ]]
     diff -r whole "$type"
     rm -r whole
@@ -115,7 +117,7 @@ fake_ffmpeg() {
   zoom --frames 4 -o 'f/%d.png'
   rm f/0.png
   cp -r f before
-  for other in --frames=5 --size=64x32 --zoom=2e3 --iterations=999 --from-zoom=2 --turn=5 --ease --fast --no-bla \
+  for other in --frames=5 --size=32x16 --zoom=32 --iterations=999 --from-zoom=2 --turn=5 --ease --fast --no-bla \
     --depth=16 --samples=4; do
     fails 2 "other settings" zoom "${view[@]}" --frames 4 "$other" -o 'f/%d.png'
   done
@@ -129,21 +131,24 @@ fake_ffmpeg() {
 }
 
 @test "SIGKILL loses only the frame in progress" {
-  "$FATHOM" zoom "${view[@]}" --frames 60 -o 'f/%d.png' &
-  eventually test -e f/3.png
-  kill -KILL $! || true
+  # A pipe with no reader holds the run in frame 4.
+  mkdir f
+  mkfifo f/4.exr
+  "$FATHOM" zoom "${view[@]}" --frames 7 -o 'f/%d.png' -o 'f/%d.exr' &
+  eventually test -e f/3.exr
+  kill -KILL $!
   wait $! || true
-  finished=(f/*.png)
-  zoom --frames 60 --stats stats.json -o 'f/%d.png'
-  jq -e ".frames_kept == ${#finished[@]}" stats.json
-  zoom --frames 60 -o 'whole/%d.png'
+  rm f/4.exr
+  zoom --frames 7 --stats stats.json -o 'f/%d.png' -o 'f/%d.exr'
+  jq -e '.frames_kept == 4 and .frames_made == 3' stats.json
+  zoom --frames 7 -o 'whole/%d.png' -o 'whole/%d.exr'
   diff -r -x '.*.fathom-tmp' whole f
 }
 
 @test "shards under GNU parallel share one orbit, and give the bits of one run" {
   export PARALLEL_HOME=$BATS_TEST_TMPDIR
-  for method in --frames=14 '--frames=14 --fast' --strips; do
-    read -ra options <<<"--iterations=auto $method"
+  for method in --frames=7 '--frames=12 --fast' --strips; do
+    read -ra options <<<"--iterations=auto --from-zoom=4 --size=16x9 $method"
     parallel --quote "$FATHOM" zoom "${view[@]}" "${options[@]}" --cache orbits --threads 1 \
       --shard {}/3 -o 'shared/%05d.png' ::: {0..2} 2>log
     [[ $(grep -c 'orbit comes from' log) == 2 ]]
@@ -154,7 +159,7 @@ fake_ffmpeg() {
 }
 
 @test "strips cover the zoom, one for each doubling and the deepest first" {
-  zoom --zoom 8 --strips --strip-size 145x16 -o 's/%d.exr'
+  zoom --zoom 8 --size 64x36 --strips --strip-size 145x16 -o 's/%d.exr'
   # From 2.04 times the first view's half height to half a pixel of the last: 2^1.03 to 2^-8.17.
   [[ -e s/10.exr && ! -e s/11.exr ]]
   fathom convert s/0.exr -o deepest.json
@@ -164,11 +169,12 @@ fake_ffmpeg() {
 }
 
 @test "render takes its orbit from the cache, and mends a damaged one" {
-  fathom render "${view[@]}" -o plain.exr
-  fathom render "${view[@]}" --cache orbits -o first.exr
-  [[ $(fathom render "${view[@]}" --cache orbits -o second.exr 2>&1) == *"orbit comes from"* ]]
+  place=("$EXAMPLES/kf_e50.json" --zoom 1e3 --iterations 2000 --size 32x18)
+  fathom render "${place[@]}" -o plain.exr
+  fathom render "${place[@]}" --cache orbits -o first.exr
+  [[ $(fathom render "${place[@]}" --cache orbits -o second.exr 2>&1) == *"orbit comes from"* ]]
   truncate -s -1 orbits/*
-  [[ $(fathom render "${view[@]}" --cache orbits -o third.exr 2>&1) == *"computed again"* ]]
+  [[ $(fathom render "${place[@]}" --cache orbits -o third.exr 2>&1) == *"computed again"* ]]
   for file in first second third; do cmp plain.exr "$file.exr"; done
 }
 
@@ -188,6 +194,6 @@ fake_ffmpeg() {
 }
 
 @test "a limit that leaves frames undecided draws one warning, not one for each" {
-  zoom --frames 12 --iterations 5 -o - 2>log >/dev/null
+  zoom --frames 6 --iterations 5 -o - 2>log >/dev/null
   [[ $(grep -c undecided log) == 1 ]]
 }
