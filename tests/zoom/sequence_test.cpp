@@ -111,6 +111,30 @@ TEST_F(Sequence, EachPlaceKeepsItsColour) {
   EXPECT_GT(shades.size(), 8);
 }
 
+TEST_F(Sequence, DeepOpenSpaceDrawsNoLineThroughWiderViews) {
+  // The centre escapes after 97 steps, so the last views span a sliver of one count.
+  job_.location.center = {"-0.7436", "0.1318"};
+  job_.location.zoom = "1e12";
+  job_.location.iterations = 300;
+  job_.motion.frames = 100;
+  job_.shard = {50, 100};
+  job_.output_options.exr_channels = kRgbChannels;
+  job_.patterns = {FramePattern(folder_ / "%d.exr")};
+  run_zoom(job_, monitor_);
+  const Stored stored(job_.patterns[0].name(50));
+  // No boundary is in view, so each pixel lies close to the mean of its neighbours.
+  const int width = job_.location.width;
+  for (const std::vector<float>& plane : stored.colors) {
+    for (int y = 1; y + 1 < job_.location.height; ++y) {
+      for (int x = 1; x + 1 < width; ++x) {
+        const int k = y * width + x;
+        for (const int step : {1, width})
+          ASSERT_NEAR(plane[k], (plane[k - step] + plane[k + step]) / 2, 0.003) << x << ' ' << y;
+      }
+    }
+  }
+}
+
 TEST_F(Sequence, ResampledFramesShowWhatFullOnesDo) {
   // Every setting that counts is given, so that no change to the default look moves the bound.
   job_.location = parse_location(R"({"center": {"re": "0", "im": "1"}, "image": {"width": 96, "height": 54},
