@@ -1,7 +1,12 @@
 #pragma once
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
+
+// In a large file GCC runs out of its budget for inlining, and a call to one of these costs several times its
+// arithmetic.
+#define FATHOM_INLINE [[gnu::always_inline]] inline
 
 namespace fathom {
 
@@ -16,25 +21,28 @@ struct Complex {
   bool operator==(const Complex&) const = default;
 };
 
-inline Complex operator+(Complex a, Complex b) { return {a.re + b.re, a.im + b.im}; }
-inline Complex operator-(Complex a, Complex b) { return {a.re - b.re, a.im - b.im}; }
-inline Complex operator*(Complex a, double b) { return {a.re * b, a.im * b}; }
-inline Complex operator*(Complex a, Complex b) {
+FATHOM_INLINE Complex operator+(Complex a, Complex b) { return {a.re + b.re, a.im + b.im}; }
+FATHOM_INLINE Complex operator-(Complex a, Complex b) { return {a.re - b.re, a.im - b.im}; }
+FATHOM_INLINE Complex operator*(Complex a, double b) { return {a.re * b, a.im * b}; }
+FATHOM_INLINE Complex operator*(Complex a, Complex b) {
   return {a.re * b.re - a.im * b.im, a.re * b.im + a.im * b.re};
 }
-inline Complex conj(Complex a) { return {a.re, -a.im}; }
-inline double norm(Complex a) { return a.re * a.re + a.im * a.im; }
-inline double abs(Complex a) { return std::sqrt(norm(a)); }
+FATHOM_INLINE Complex conj(Complex a) { return {a.re, -a.im}; }
+FATHOM_INLINE double norm(Complex a) { return a.re * a.re + a.im * a.im; }
+FATHOM_INLINE double abs(Complex a) { return std::sqrt(norm(a)); }
 
 /// Within a factor of sqrt 2 of the modulus, and it neither overflows nor underflows.
-inline double max_norm(Complex a) { return std::max(std::abs(a.re), std::abs(a.im)); }
+FATHOM_INLINE double max_norm(Complex a) { return std::max(std::abs(a.re), std::abs(a.im)); }
 
 /// base^exponent for exponent >= 1, in any type that multiplies.
 template <class T>
-T power(const T& base, int exponent) {
-  if (exponent == 1) return base;
-  const T half = power(base, exponent / 2);
-  return exponent % 2 == 0 ? half * half : half * half * base;
+FATHOM_INLINE T power(const T& base, int exponent) {
+  T result = base;
+  for (int bit = static_cast<int>(std::bit_floor(static_cast<unsigned>(exponent))) / 2; bit != 0; bit /= 2) {
+    result = result * result;
+    if ((exponent & bit) != 0) result = result * base;
+  }
+  return result;
 }
 
 }  // namespace fathom
