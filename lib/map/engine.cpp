@@ -3,11 +3,11 @@
 #include <tbb/enumerable_thread_specific.h>
 
 #include "base/limits.h"
+#include "map/exact_map_sample.h"
 #include "map/exact_orbit.h"
-#include "map/exact_sample.h"
+#include "map/pixels/finish.h"
+#include "map/pixels/tile_loop.h"
 #include "map/syntax/plain_step.h"
-#include "map/trace/finish.h"
-#include "map/trace/tracer.h"
 #include "simd/flush_subnormals.h"
 
 namespace fathom {
@@ -36,7 +36,7 @@ bool ignores_the_pixel(const std::shared_ptr<const MapFormula>& formula) {
   return abs(orbit.slope()).mantissa == 0;
 }
 
-struct Scene {
+struct MapScene {
   Location location;
   View view;
   std::shared_ptr<const MapReference> reference;
@@ -57,7 +57,7 @@ Complex middle_of(std::span<const Pixel> pixels) {
 /// Each way of iterating serves the pixels that lost their precision in the one before.
 class MapSampler : public Sampler {
  public:
-  MapSampler(const Scene& scene, const Accuracy& accuracy) : scene_(scene), accuracy_(accuracy) {
+  MapSampler(const MapScene& scene, const Accuracy& accuracy) : scene_(scene), accuracy_(accuracy) {
     if (!scene.jumps) accuracy_.epsilon = 0;
   }
 
@@ -65,15 +65,15 @@ class MapSampler : public Sampler {
     [[maybe_unused]] const FlushSubnormals flush;
     Work work;
     std::vector<Pixel> open(pixels.begin(), pixels.end());
-    const auto trace = [&](const MapReference& reference, Complex origin, bool directly) {
+    const auto iterate = [&](const MapReference& reference, Complex origin, bool directly) {
       const maps::Task task{reference,      scene_.view, origin,        accuracy_,
                             scene_.stripes, directly,    scene_.monitor};
-      if (!open.empty()) open = maps::Tracer(task, scene_.scratches.local(), open, out, work).run();
+      if (!open.empty()) open = maps::TileLoop(task, scene_.scratches.local(), open, out, work).run();
     };
     // Pixels that are far from their reference after one step could converge unseen.
     const bool shortcut = (scene_.jumps && accuracy_.shortcuts) || scene_.reference->formula->converges();
-    if (shortcut && scene_.view.spacing > kDirectSpacing) trace(*scene_.reference, {}, true);
-    trace(*scene_.reference, {}, false);
+    if (shortcut && scene_.view.spacing > kDirectSpacing) iterate(*scene_.reference, {}, true);
+    iterate(*scene_.reference, {}, false);
 
     View one_pixel = scene_.view;
     one_pixel.radius = 1;
@@ -84,12 +84,12 @@ class MapSampler : public Sampler {
                        HdrComplex(origin) * scene_.view.spacing, one_pixel, scene_.location.escape_radius, 2,
                        scene_.monitor);
       own.complete(std::min(kPreparedRows, accuracy_.limit), scene_.monitor);
-      trace(own, origin, false);
+      iterate(own, origin, false);
       served -= open.size();
     }
     for (const Pixel& pixel : open) {
-      const MapSample exact = exact_sample(scene_.reference->formula, scene_.location, scene_.view, pixel.u,
-                                           accuracy_.limit, scene_.monitor);
+      const MapSample exact = exact_map_sample_at_u(scene_.reference->formula, scene_.location, scene_.view,
+                                                    pixel.u, accuracy_.limit, scene_.monitor);
       work.undecided += exact.count == Samples::kUndecided ? 1 : 0;
       maps::store(exact, out, pixel.index);
     }
@@ -97,7 +97,7 @@ class MapSampler : public Sampler {
   }
 
  private:
-  const Scene& scene_;
+  const MapScene& scene_;
   Accuracy accuracy_;
 };
 
@@ -126,7 +126,7 @@ class MapEngine : public Engine {
   }
 
  private:
-  Scene scene_;
+  MapScene scene_;
   const maps::Segment& longest_;
 };
 

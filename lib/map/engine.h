@@ -50,8 +50,9 @@ struct MapSample {
   double attractor = 0;
 };
 
-/// The right answer at a screen offset: iteration in MPFR, with no reference orbit and no approximation.
-MapSample iterate_map_exactly(const Location& location, const View& view, Complex screen_offset,
-                              std::int64_t limit, Monitor& monitor);
+/// The right answer at a screen offset: iteration in MPFR, with no reference orbit and no approximation. It
+/// starts again with more bits if they were too few.
+MapSample exact_map_sample(const Location& location, const View& view, Complex screen_offset,
+                           std::int64_t limit, Monitor& monitor);
 
 }  // namespace fathom

@@ -84,7 +84,7 @@ Verification verify(const Location& location, const Frame& frame, std::int64_t c
                      exact.distance.im};
     };
     verdict.exact =
-        map ? reading_of(iterate_map_exactly(location, lens.view(), offset, frame.iterations(), monitor))
+        map ? reading_of(exact_map_sample(location, lens.view(), offset, frame.iterations(), monitor))
             : reading_of(exact_sample(plain, lens.view(), offset, frame.iterations(), leaps, monitor));
   });
   return {std::move(verdicts), leaps};

@@ -238,8 +238,8 @@ TEST(Maps, IterateExactlyAsTheOracleDoes) {
     const Location location = stored_view(name);
     const MapOracle oracle(location, may_converge(location));
     for (const int index : {0, 100}) {
-      const MapSample exact = iterate_map_exactly(location, View(location), screen_offset(location, index),
-                                                  *location.iterations, monitor);
+      const MapSample exact = exact_map_sample(location, View(location), screen_offset(location, index),
+                                               *location.iterations, monitor);
       const Truth truth = oracle.at_pixel(index % 15, index / 15);
       EXPECT_NEAR(static_cast<double>(exact.count) + exact.fraction, truth.count, 1e-6);
       EXPECT_LT(std::abs(std::complex(exact.distance.re, exact.distance.im) / truth.distance - 1.0), 1e-6);

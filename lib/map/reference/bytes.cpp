@@ -1,4 +1,4 @@
-// A version, the stray points and the precision; then for each course its tip and its segments, as they lie
+// A version, the stray points and the precision; then for each orbit its tip and its segments, as they lie
 // in memory.
 #include <cstring>
 
@@ -103,12 +103,12 @@ std::string MapReference::to_bytes() const {
   Writer writer;
   writer.value(kVersion);
   writer.list(strays_);
-  for (const std::int64_t mark : {bits, std::ssize(courses_)}) writer.value(mark);
-  for (Course& course : courses_) {
-    const std::lock_guard lock(course.mutex);
-    transfer_tip(writer, course.tip);
-    writer.value(course.segments.size());
-    for (const maps::Segment& segment : course.segments) transfer_segment(writer, segment);
+  for (const std::int64_t mark : {bits, std::ssize(orbits_)}) writer.value(mark);
+  for (GrowingOrbit& orbit : orbits_) {
+    const std::lock_guard lock(orbit.mutex);
+    transfer_tip(writer, orbit.tip);
+    writer.value(orbit.segments.size());
+    for (const maps::Segment& segment : orbit.segments) transfer_segment(writer, segment);
   }
   return std::move(writer.bytes);
 }
@@ -119,12 +119,12 @@ void MapReference::restore(std::string_view bytes) {
   reader.list(strays_);
   Monitor monitor;
   if (!strays_.empty()) start(monitor);
-  for (const std::int64_t mark : {bits, std::ssize(courses_)})
+  for (const std::int64_t mark : {bits, std::ssize(orbits_)})
     Reader::require(reader.next<std::int64_t>() == mark);
-  for (Course& course : courses_) {
-    transfer_tip(reader, course.tip);
+  for (GrowingOrbit& orbit : orbits_) {
+    transfer_tip(reader, orbit.tip);
     for (auto left = reader.next<std::size_t>(); left > 0; --left)
-      transfer_segment(reader, course.segments.emplace_back());
+      transfer_segment(reader, orbit.segments.emplace_back());
   }
   Reader::require(reader.done());
 }

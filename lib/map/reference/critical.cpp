@@ -32,7 +32,7 @@ class Descent {
 
   HdrFloat motion(const BigComplex& z) {
     tape_.run(z);
-    return abs(difference(tape_.big(step_.exact.value), z));
+    return abs(rounded_difference(tape_.big(step_.exact.value), z));
   }
 
   /// Moves z, and returns whether that made it better by something that its precision holds. A `bold` move

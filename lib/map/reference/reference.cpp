@@ -52,8 +52,8 @@ int MapReference::place(const BigComplex& point, Monitor& monitor) {
   first_z = maps::rounded(formula->first_z_of(point));
   anchors.assign(formula->phases(), {});
   fixed.clear();
-  courses_.clear();
-  courses_.emplace_back(
+  orbits_.clear();
+  orbits_.emplace_back(
       maps::Tip{formula->first_z_of(point), 0, formula->is_julia() ? view.to_plane() : Linear{}});
 
   // Users start at critical points, and zoom in on them.
@@ -77,19 +77,19 @@ int MapReference::place(const BigComplex& point, Monitor& monitor) {
       if (formula->converges())
         reach = critical.motion < maps::kSettling ? 0 : std::min(reach, maps::kSettling / 8);
       if (reach <= 0) continue;
-      anchors[phase].push_back({critical.z, rough, reach, static_cast<int>(courses_.size())});
-      courses_.emplace_back(maps::Tip{critical.z, phase});
+      anchors[phase].push_back({critical.z, rough, reach, static_cast<int>(orbits_.size())});
+      orbits_.emplace_back(maps::Tip{critical.z, phase});
       order = std::max(order, critical.order);
     }
   }
   return order;
 }
 
-const maps::Segment& MapReference::segment(int course, int number, Monitor& monitor) const {
-  Course& growing = courses_[course];
+const maps::Segment& MapReference::segment(int orbit, int number, Monitor& monitor) const {
+  GrowingOrbit& growing = orbits_[orbit];
   const std::lock_guard lock(growing.mutex);
   while (std::ssize(growing.segments) <= number) {
-    const maps::Segment::Head head{course, static_cast<std::int32_t>(growing.segments.size()),
+    const maps::Segment::Head head{orbit, static_cast<std::int32_t>(growing.segments.size()),
                                    growing.segments.empty() ? 0 : growing.segments.back().end_row()};
     // A cancelled segment must leave the tip where it was.
     maps::Tip tip = growing.tip;
@@ -102,14 +102,14 @@ const maps::Segment& MapReference::segment(int course, int number, Monitor& moni
 const maps::Segment& MapReference::prepare(std::int64_t rows, Monitor& monitor) const {
   std::set<int> seen;
   const maps::Segment* longest = nullptr;
-  for (int course = 0; seen.insert(course).second;) {
-    const maps::Segment* last = &segment(course, 0, monitor);
+  for (int orbit = 0; seen.insert(orbit).second;) {
+    const maps::Segment* last = &segment(orbit, 0, monitor);
     while (last->head.ending == maps::Ending::kGoesOn && last->end_row() < rows) {
-      last = &segment(course, last->head.number + 1, monitor);
+      last = &segment(orbit, last->head.number + 1, monitor);
     }
     if (longest == nullptr || last->end_row() > longest->end_row()) longest = last;
     // Without c, nothing but pixels can tell how much of a critical orbit is needed.
-    if (last->head.ending == maps::Ending::kExits && formula->driven()) course = last->head.exit.course;
+    if (last->head.ending == maps::Ending::kExits && formula->driven()) orbit = last->head.exit.orbit;
   }
   return *longest;
 }
@@ -118,13 +118,13 @@ void MapReference::complete(std::int64_t rows, Monitor& monitor) {
   for (std::size_t known = 0;;) {
     prepare(rows, monitor);
     const std::size_t strays = strays_.size();
-    for (const Course& course : courses_) {
-      for (const maps::Segment& segment : course.segments) {
+    for (const GrowingOrbit& orbit : orbits_) {
+      for (const maps::Segment& segment : orbit.segments) {
         if (segment.head.stray != HdrComplex()) strays_.push_back(segment.head.stray);
       }
     }
-    if (strays_.size() == strays || courses_.size() <= known) return strays_.resize(strays);
-    known = courses_.size();
+    if (strays_.size() == strays || orbits_.size() <= known) return strays_.resize(strays);
+    known = orbits_.size();
     start(monitor);
   }
 }

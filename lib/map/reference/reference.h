@@ -1,5 +1,5 @@
-// A reference is a set of courses: the orbit of the centre, then that of each critical point of each phase.
-// A course grows by segments, as far as some pixel needs it. Their bounds are fixed, so what a segment holds
+// A reference is a set of orbits: that of the centre, then that of each critical point of each phase.
+// An orbit grows by segments, as far as some pixel needs it. Their bounds are fixed, so what a segment holds
 // does not depend on who asked for it, or when.
 #pragma once
 
@@ -23,15 +23,15 @@ namespace maps {
 struct Anchor {
   BigComplex z;
   Complex rough;
-  double reach = 0;  ///< The radius of the first row of its course.
-  int course = 0;
+  double reach = 0;  ///< The radius of the first row of its orbit.
+  int orbit = 0;
 };
 
-/// Where a course has got to.
+/// Where an orbit has got to.
 struct Tip {
   BigComplex z;
   int phase = 0;
-  Linear slope = {};       ///< Of z by the screen, from the start of the course.
+  Linear slope = {};       ///< Of z by the screen, from the start of the orbit.
   std::int64_t bytes = 0;  ///< Of its segments.
 };
 
@@ -51,8 +51,8 @@ class MapReference {
                const View& its_view, double radius, int caution, Monitor& monitor);
 
   /// Computes it if need be, with those before it, which must go on. Thread-safe.
-  const maps::Segment& segment(int course, int number, Monitor& monitor) const;
-  /// Computes what most pixels will need, up to about that many rows a course, and returns the last segment
+  const maps::Segment& segment(int orbit, int number, Monitor& monitor) const;
+  /// Computes what most pixels will need, up to about that many rows an orbit, and returns the last segment
   /// of the longest.
   const maps::Segment& prepare(std::int64_t rows, Monitor& monitor) const;
 
@@ -73,15 +73,15 @@ class MapReference {
   std::vector<maps::FixedOperands> fixed;          ///< Likewise.
 
  private:
-  struct Course {
-    explicit Course(const maps::Tip& start) : tip(start) {}
+  struct GrowingOrbit {
+    explicit GrowingOrbit(const maps::Tip& start) : tip(start) {}
 
     maps::Tip tip;
     std::deque<maps::Segment> segments;
     std::mutex mutex;
   };
 
-  /// Finds the critical points, and empties all courses.
+  /// Finds the critical points, and empties all orbits.
   void start(Monitor& monitor);
   /// The same for a pixel of that precision. Returns the highest order of a critical point.
   int place(const BigComplex& point, Monitor& monitor);
@@ -90,7 +90,7 @@ class MapReference {
   HdrComplex shift_;
   int caution_;
   std::vector<HdrComplex> strays_;
-  mutable std::deque<Course> courses_;
+  mutable std::deque<GrowingOrbit> orbits_;
 };
 
 namespace maps {

@@ -14,7 +14,7 @@ constexpr std::int64_t kFirstRows = 32;
 constexpr std::int64_t kQuickRows = 4096;
 constexpr std::int64_t kMostRows = 1 << 18;
 constexpr std::int64_t kMostOperands = 1 << 24;
-constexpr std::int64_t kCourseBytes = std::int64_t{2} << 30;
+constexpr std::int64_t kOrbitBytes = std::int64_t{2} << 30;
 constexpr std::int64_t kLeastLoop = 16;
 /// A pixel that leaves the reference further than this from a critical point or a pole can do without one.
 constexpr double kClose = 0x1p-10;
@@ -47,7 +47,7 @@ class SegmentBuilder {
     segment_.operands.shrink_to_fit();
     tip_.bytes += std::span(segment_.rows).size_bytes() + std::span(segment_.operands).size_bytes() +
                   std::span(segment_.tree).size_bytes();
-    if (tip_.bytes > kCourseBytes && segment_.head.ending == Ending::kGoesOn)
+    if (tip_.bytes > kOrbitBytes && segment_.head.ending == Ending::kGoesOn)
       segment_.head.ending = Ending::kCut;
     return std::move(segment_);
   }
@@ -78,10 +78,10 @@ class SegmentBuilder {
     HdrFloat least = abs(z) + 1;
     for (const Anchor& anchor : reference_.anchors[tip_.phase]) {
       HdrComplex gap = z - anchor.rough;
-      if (abs(gap) < kClose) gap = difference(tip_.z, anchor.z);
+      if (abs(gap) < kClose) gap = rounded_difference(tip_.z, anchor.z);
       if (!(abs(gap) < least)) continue;
       least = abs(gap);
-      if (least < kClose) exit = {gap, anchor.course};
+      if (least < kClose) exit = {gap, anchor.orbit};
     }
     return least;
   }
@@ -90,7 +90,7 @@ class SegmentBuilder {
   bool has_closed() {
     const HdrFloat gain = abs(gain_);
     if (std::ssize(segment_.rows) < kLeastLoop || tip_.phase != first_.phase || !(gain < 1)) return false;
-    const HdrComplex gap = difference(tip_.z, first_.z);
+    const HdrComplex gap = rounded_difference(tip_.z, first_.z);
     return abs(gap) * strain_ < power(1 - gain, 2) * 0x1p-6 && !end(Ending::kLoops, {gap});
   }
 
@@ -128,7 +128,7 @@ class SegmentBuilder {
 
   /// Lowers the radius so that no pixel converges unseen, and returns whether the reference is about to.
   bool is_settling(const MapStep& step, const Tape& tape, HdrFloat gain, HdrFloat& radius) const {
-    const double motion = to_double(abs(difference(tape.big(step.exact.value), tip_.z)));
+    const double motion = to_double(abs(rounded_difference(tape.big(step.exact.value), tip_.z)));
     radius = std::min(radius, HdrFloat(gain < 1 ? std::min(kSettling, motion / 8) : kSettling));
     const double left = unrest(motion, to_double(gain));
     return left < kSettling || (left < kRestless && tape.size(step.by_zz) * left < 1);
@@ -161,7 +161,7 @@ class SegmentBuilder {
     return formula_.jacobian() || gross * kDip > gain ? gross : 0;
   }
 
-  /// Returns false if the course ends here instead.
+  /// Returns false if the orbit ends here instead.
   bool add_row() {
     const MapStep& step = formula_.step(tip_.phase);
     const HdrComplex z = rounded(tip_.z);
@@ -170,7 +170,7 @@ class SegmentBuilder {
     if (has_closed()) return false;
 
     Row row{.exit = {z}, .z = to_complex(z), .phase = static_cast<std::int16_t>(tip_.phase)};
-    const bool at_anchor = segment_.head.course > 0 && segment_.end_row() == 0;
+    const bool at_anchor = segment_.head.orbit > 0 && segment_.end_row() == 0;
     const HdrFloat gap = at_anchor ? HdrFloat() : find_exit(z, row.exit);
     const HdrFloat spread = abs(tip_.slope) * reference_.view.radius + HdrFloat(1, 16 - reference_.bits);
     if (!at_anchor && gap < spread) return end(Ending::kExits, row.exit);
@@ -186,7 +186,7 @@ class SegmentBuilder {
     HdrFloat radius = std::min({smooth, room * 0.5, std::max(pole_radius, HdrFloat(kClose))});
     if (at_anchor) {
       const auto& anchors = reference_.anchors[tip_.phase];
-      radius = std::ranges::find(anchors, segment_.head.course, &Anchor::course)->reach;
+      radius = std::ranges::find(anchors, segment_.head.orbit, &Anchor::orbit)->reach;
     } else if (formula_.converges() && formula_.in_loop(tip_.phase) &&
                is_settling(step, tape, abs(jump.a), radius)) {
       return end(Ending::kExits, {z});

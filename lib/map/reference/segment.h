@@ -18,8 +18,8 @@ inline HdrFloat from_level(double value) {
 struct Exit {
   static constexpr std::int32_t kDirect = 0;
 
-  HdrComplex gap;                 ///< To add to its offset.
-  std::int32_t course = kDirect;  ///< That of a critical point, or none: the offset is then z itself.
+  HdrComplex gap;                ///< To add to its offset.
+  std::int32_t orbit = kDirect;  ///< That of a critical point, or none: the offset is then z itself.
 };
 
 /// One step. Sizes are levels.
@@ -46,8 +46,8 @@ enum class Ending : std::int32_t {
 
 struct Segment {
   struct Head {
-    std::int32_t course = 0;
-    std::int32_t number = 0;     ///< Within the course.
+    std::int32_t orbit = 0;
+    std::int32_t number = 0;     ///< Within the orbit.
     std::int64_t first_row = 0;  ///< Likewise.
     Ending ending = Ending::kGoesOn;
     Exit exit = {};

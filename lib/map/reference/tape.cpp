@@ -127,7 +127,7 @@ HdrComplex rounded(const BigComplex& z) {
   return finite ? z.to_hdr().value() : HdrComplex(kPoleValue, 0);
 }
 
-HdrComplex difference(const BigComplex& a, const BigComplex& b) {
+HdrComplex rounded_difference(const BigComplex& a, const BigComplex& b) {
   BigComplex gap(53);
   mpfr_sub(gap.re, a.re, b.re, kNearest);
   mpfr_sub(gap.im, a.im, b.im, kNearest);

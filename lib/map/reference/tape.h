@@ -38,7 +38,7 @@ class Tape {
 
 /// Infinity, and what is not a number, count as kPoleValue.
 HdrComplex rounded(const BigComplex& z);
-HdrComplex difference(const BigComplex& a, const BigComplex& b);
+HdrComplex rounded_difference(const BigComplex& a, const BigComplex& b);
 
 /// a / b for sizes. It is 0 if a is, and otherwise huge if b is.
 inline HdrFloat ratio(HdrFloat a, HdrFloat b) {

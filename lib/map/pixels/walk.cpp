@@ -1,8 +1,8 @@
-// A batch crossing the segments of a course.
+// A batch crossing the segments of an orbit.
 #include <fmt/core.h>
 
 #include "formula/stripe.h"
-#include "map/trace/tracer.h"
+#include "map/pixels/tile_loop.h"
 
 namespace fathom::maps {
 namespace {
@@ -16,7 +16,7 @@ constexpr int kMoveCost = 24;
 
 /// Takes out the pixels that are not within a level.
 template <class Visit>
-void Tracer::shed(Group& group, double radius, std::int64_t row, const Visit& visit) {
+void TileLoop::shed(Group& group, double radius, std::int64_t row, const Visit& visit) {
   Batch& batch = *group.batch;
   if (group.extent.largest < radius || lanes_.mark_beyond(pass(group), radius, marks_) == 0) return;
   for_each_marked(marks_, batch.size(), [&](std::size_t index) {
@@ -26,7 +26,7 @@ void Tracer::shed(Group& group, double radius, std::int64_t row, const Visit& vi
   });
 }
 
-void Tracer::follow(SegmentKey key, Group group) {
+void TileLoop::follow(SegmentKey key, Group group) {
   group.extent = lanes_.measure(pass(group));
   for (; !group.batch->empty(); ++key.second) {
     const Segment& segment = reference_.segment(key.first, key.second, task_.monitor);
@@ -41,7 +41,7 @@ void Tracer::follow(SegmentKey key, Group group) {
     }
     shed(group, kEveryone, segment.end_row(), [&](Point& point) {
       if (head.ending == Ending::kExits) return take_exit(point, head.exit, formula_.phase_at(point.count));
-      if (head.ending == Ending::kCut) return finish(point.site, {});
+      if (head.ending == Ending::kCut) return finish(point.pixel, {});
       if (drop_if_lost(point)) return;
       point.shift(head.exit.gap);
       arrive(point, key, head.first_row);
@@ -49,7 +49,7 @@ void Tracer::follow(SegmentKey key, Group group) {
   }
 }
 
-void Tracer::cross(const Segment& segment, int branch, int begin, int end, Group& group) {
+void TileLoop::cross(const Segment& segment, int branch, int begin, int end, Group& group) {
   if (group.batch->empty()) return;
   if (branch < 0) {
     for (int index = begin; index < end && !group.batch->empty(); ++index) step(segment, index, group);
@@ -86,7 +86,7 @@ void Tracer::cross(const Segment& segment, int branch, int begin, int end, Group
   group = std::move(ahead);
 }
 
-void Tracer::step(const Segment& segment, int index, Group& group) {
+void TileLoop::step(const Segment& segment, int index, Group& group) {
   heed_monitor();
   const Row& row = segment.rows[index];
   const std::int64_t clock = segment.head.first_row + index;
@@ -113,7 +113,7 @@ void Tracer::step(const Segment& segment, int index, Group& group) {
   work_.steps += std::ssize(*group.batch);
 }
 
-void Tracer::jump(const Branch& branch, Group& group) {
+void TileLoop::jump(const Branch& branch, Group& group) {
   constexpr std::int64_t kLargestExponent = 900;
   heed_monitor();
   const Jump& jump = branch.jump;
@@ -141,7 +141,7 @@ void Tracer::jump(const Branch& branch, Group& group) {
 
 /// Plain doubles serve a move, with these levels of its derivatives, if all that would underflow is
 /// negligible.
-void Tracer::choose_numbers(Group& group, double gain, double source, bool wild) {
+void TileLoop::choose_numbers(Group& group, double gain, double source, bool wild) {
   constexpr double kFaintest = -700;
   constexpr double kLargestGain = 600;
   constexpr double kUnderflow = -940;  // With a double's bits to spare.

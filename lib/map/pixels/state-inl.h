@@ -7,8 +7,8 @@
 #endif
 
 #include "formula/stripe.h"
+#include "map/pixels/interpreter-inl.h"
 #include "map/reference/segment.h"
-#include "map/trace/interpreter-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace fathom::HWY_NAMESPACE::map_lanes {

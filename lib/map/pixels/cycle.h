@@ -1,7 +1,7 @@
 // Has an orbit fallen into a cycle? Brent's search compares it with earlier states, at doubling intervals.
 #pragma once
 
-#include "map/trace/point.h"
+#include "map/pixels/point.h"
 
 namespace fathom::maps {
 

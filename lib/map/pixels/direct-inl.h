@@ -6,9 +6,9 @@
 #define FATHOM_MAP_DIRECT_INL_H
 #endif
 
+#include "map/pixels/cycle.h"
+#include "map/pixels/state-inl.h"
 #include "map/reference/convergence.h"
-#include "map/trace/cycle.h"
-#include "map/trace/state-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace fathom::HWY_NAMESPACE::map_lanes {
@@ -91,7 +91,7 @@ bool step_directly(const maps::Pass& pass, const maps::Call& call, const maps::D
           for (std::size_t k = 1; k < reasons.size(); ++k)
             reason = choose(reasons[k], splat(static_cast<double>(k)), reason);
           const Fields next{after.at(index)};
-          next.set(maps::kSite, reason);
+          next.set(maps::kStop, reason);
           next.set(maps::kUnrest, unrest);
           store_mantissas<kJacobian>(next, state);
           if (stripes) next.set(maps::kStripe, stripe);

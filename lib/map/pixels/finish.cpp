@@ -1,4 +1,4 @@
-#include "map/trace/finish.h"
+#include "map/pixels/finish.h"
 
 #include <numbers>
 

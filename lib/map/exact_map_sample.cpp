@@ -1,15 +1,15 @@
-#include "map/exact_sample.h"
+#include "map/exact_map_sample.h"
 
 #include <optional>
 
 #include "base/cancel.h"
 #include "map/exact_orbit.h"
+#include "map/pixels/cycle.h"
+#include "map/pixels/finish.h"
 #include "map/reference/convergence.h"
 #include "map/reference/map_formula.h"
 #include "map/reference/stripe.h"
 #include "map/reference/tape.h"
-#include "map/trace/cycle.h"
-#include "map/trace/finish.h"
 
 namespace fathom {
 namespace {
@@ -63,7 +63,7 @@ class Attempt {
     slope_ = rates.by_z * slope_ + rates.by_c * to_plane_;
     noise_ = rates.by_z * noise_ + HdrComplex(abs(z_.re()), abs(z_.im()));
     if (!from) return {};
-    const HdrComplex motion = maps::difference(orbit_.z(), *from);
+    const HdrComplex motion = maps::rounded_difference(orbit_.z(), *from);
     unrest_ = maps::unrest(to_double(abs(motion)), to_double(abs(rates.by_z)));
     if (unrest_ >= maps::kConverged) return {};
     maps::Point last = point(slope_ + slope_before * -1);
@@ -75,7 +75,7 @@ class Attempt {
 
   bool has_closed() {
     if (formula_.phase_at(orbit_.count()) == formula_.phase_at(saved_count_) && !is_noisy() &&
-        abs(maps::difference(orbit_.z(), saved_)) < (abs(noise_) + 1) * rounding_ * 16 &&
+        abs(maps::rounded_difference(orbit_.z(), saved_)) < (abs(noise_) + 1) * rounding_ * 16 &&
         !(abs(noise_) > saved_noise_ * maps::kSteadyNoise)) {
       return true;
     }
@@ -103,8 +103,8 @@ class Attempt {
 
 }  // namespace
 
-MapSample exact_sample(const std::shared_ptr<const MapFormula>& formula, const Location& location,
-                       const View& view, Complex u, std::int64_t limit, Monitor& monitor) {
+MapSample exact_map_sample_at_u(const std::shared_ptr<const MapFormula>& formula, const Location& location,
+                                const View& view, Complex u, std::int64_t limit, Monitor& monitor) {
   for (int doublings = 0;; ++doublings) {
     BigComplex pixel(location.center, (std::max<std::int64_t>(0, -view.spacing.exponent) + kGuardBits)
                                           << doublings);
@@ -115,10 +115,10 @@ MapSample exact_sample(const std::shared_ptr<const MapFormula>& formula, const L
   }
 }
 
-MapSample iterate_map_exactly(const Location& location, const View& view, Complex screen_offset,
-                              std::int64_t limit, Monitor& monitor) {
-  return exact_sample(compile_formula(location), location, view,
-                      to_complex(view.shape * HdrComplex(screen_offset)), limit, monitor);
+MapSample exact_map_sample(const Location& location, const View& view, Complex screen_offset,
+                           std::int64_t limit, Monitor& monitor) {
+  return exact_map_sample_at_u(compile_formula(location), location, view,
+                               to_complex(view.shape * HdrComplex(screen_offset)), limit, monitor);
 }
 
 }  // namespace fathom

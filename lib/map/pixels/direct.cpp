@@ -1,18 +1,18 @@
 // A batch iterating z itself.
-#include "map/trace/finish.h"
-#include "map/trace/tracer.h"
+#include "map/pixels/finish.h"
+#include "map/pixels/tile_loop.h"
 
 namespace fathom::maps {
 namespace {
 
-// A pixel that returns is well within the first row of its course, and so takes that step at least.
+// A pixel that returns is well within the first row of its orbit, and so takes that step at least.
 constexpr double kReturnShare = 0.9;
 constexpr std::int64_t kFirstSave = 32;
 constexpr std::int64_t kStepsPerLimitCheck = 32;
 
 }  // namespace
 
-void Tracer::iterate_directly(int phase) {
+void TileLoop::iterate_directly(int phase) {
   std::vector<std::vector<DirectRules::Disc>> discs(formula_.phases());
   for (int k = 0; k < formula_.phases() && !task_.directly; ++k) {
     for (const Anchor& anchor : reference_.anchors[k])
@@ -35,7 +35,7 @@ void Tracer::iterate_directly(int phase) {
       for (std::size_t index = 0; index < batch.size(); ++index) {
         const Point point = layout_.read(batch, index, clock, false);
         put(batch, index, kSaved, point.offset);
-        scratch_.saved[point.site] = point;
+        scratch_.saved[point.pixel] = point;
       }
       saved_phase = phase;
       next_save = 2 * clock;
@@ -56,9 +56,9 @@ void Tracer::iterate_directly(int phase) {
 }
 
 /// Returns false if the pixel goes on after all.
-bool Tracer::stop(Batch& batch, Batch& after, std::size_t index, int phase, std::int64_t clock) {
-  const auto reason = static_cast<Stop>(field(after, index, kSite));
-  Point next{static_cast<int>(field(batch, index, kSite)),
+bool TileLoop::stop(Batch& batch, Batch& after, std::size_t index, int phase, std::int64_t clock) {
+  const auto reason = static_cast<Stop>(field(after, index, kStop));
+  Point next{static_cast<int>(field(batch, index, kPixel)),
              static_cast<std::int64_t>(field(batch, index, kCount)) + clock + 1};
   layout_.read_state(after, index, next);
   if (reason == Stop::kEscaped) {
@@ -74,7 +74,7 @@ bool Tracer::stop(Batch& batch, Batch& after, std::size_t index, int phase, std:
       };
       const Anchor& anchor = *std::ranges::min_element(reference_.anchors[phase], {}, share);
       point.offset = point.offset - anchor.rough;
-      arrive(point, {anchor.course, 0}, 0);
+      arrive(point, {anchor.orbit, 0}, 0);
       break;
     }
     case Stop::kOverflowed:
@@ -83,20 +83,20 @@ bool Tracer::stop(Batch& batch, Batch& after, std::size_t index, int phase, std:
       if (!drop_if_lost(point)) go_directly(point, formula_.next(phase));
       break;
     case Stop::kLost:
-      next.count > task_.accuracy.limit ? finish(point.site, {}) : lost_.push_back(pixels_[point.site]);
+      next.count > task_.accuracy.limit ? finish(point.pixel, {}) : lost_.push_back(pixels_[point.pixel]);
       break;
     case Stop::kEscaped:  // The usual case, which needs no earlier state.
       break;
     case Stop::kConverged:
       finish(
-          point.site,
+          point.pixel,
           converged_sample(next, next.offset - point.offset,
                            on_screen({next.slope[0] - point.slope[0], next.slope[1] - point.slope[1]}),
                            std::sqrt(field(batch, index, kUnrest)), std::sqrt(field(after, index, kUnrest))));
       break;
     case Stop::kClosed:
-      if (has_cycled(scratch_.saved[point.site], next, true, kClosedGap, kClosedGap)) {
-        finish(point.site, {Samples::kInside});
+      if (has_cycled(scratch_.saved[point.pixel], next, true, kClosedGap, kClosedGap)) {
+        finish(point.pixel, {Samples::kInside});
         break;
       }
       layout_.write(batch, index, next, clock + 1);
@@ -106,11 +106,11 @@ bool Tracer::stop(Batch& batch, Batch& after, std::size_t index, int phase, std:
   return true;
 }
 
-void Tracer::drop_at_limit(Batch& batch, std::int64_t clock, int fields) {
+void TileLoop::drop_at_limit(Batch& batch, std::int64_t clock, int fields) {
   if (highest_count_ + clock <= task_.accuracy.limit) return;
   for (std::size_t index = batch.size(); index-- > 0;) {
     if (field(batch, index, kCount) <= static_cast<double>(task_.accuracy.limit - clock)) continue;
-    finish(static_cast<int>(field(batch, index, kSite)), {});
+    finish(static_cast<int>(field(batch, index, kPixel)), {});
     remove(batch, index, fields);
   }
 }

@@ -1,15 +1,16 @@
-#include "map/trace/tracer.h"
+#include "map/pixels/tile_loop.h"
 
 #include <bit>
 
 #include "base/cancel.h"
+#include "map/pixels/finish.h"
 #include "map/reference/convergence.h"
 #include "map/reference/stripe.h"
-#include "map/trace/finish.h"
 
 namespace fathom::maps {
 
-Tracer::Tracer(const Task& task, Scratch& scratch, std::span<const Pixel> pixels, Samples& out, Work& work)
+TileLoop::TileLoop(const Task& task, Scratch& scratch, std::span<const Pixel> pixels, Samples& out,
+                   Work& work)
     : task_(task),
       reference_(task.reference),
       formula_(*reference_.formula),
@@ -29,7 +30,7 @@ Tracer::Tracer(const Task& task, Scratch& scratch, std::span<const Pixel> pixels
   if (!formula_.is_julia()) largest_e_ = task.view.spacing * std::sqrt(farthest);
 }
 
-std::vector<Pixel> Tracer::run() {
+std::vector<Pixel> TileLoop::run() {
   start();
   for (;;) {
     if (!waiting_.empty()) {
@@ -48,47 +49,47 @@ std::vector<Pixel> Tracer::run() {
   }
 }
 
-void Tracer::start() {
+void TileLoop::start() {
   Point first{.count = formula_.first_count()};
   if (formula_.is_julia()) {
     first.exponent = task_.view.spacing.exponent;
     first.slope = {to_complex({along_.x.mantissa, along_.x.exponent - first.exponent}),
                    to_complex({along_.y.mantissa, along_.y.exponent - first.exponent})};
   }
-  // As a rule z_0 is a critical point, whose course the pixels then join as one.
+  // As a rule z_0 is a critical point, whose orbit the pixels then join as one.
   SegmentKey key{0, 0};
   const Segment& opening = reference_.segment(0, 0, task_.monitor);
   if (!task_.directly && !formula_.is_julia() && opening.rows.empty() &&
-      opening.head.exit.course != Exit::kDirect) {
-    key.first = opening.head.exit.course;
+      opening.head.exit.orbit != Exit::kDirect) {
+    key.first = opening.head.exit.orbit;
     first.shift(opening.head.exit.gap);
   }
   Group group{scratch_.lease(), first.exponent != 0};
   if (!task_.directly) group.batch->resize(pixels_.size());
-  for (std::size_t site = 0; site < pixels_.size(); ++site) {
+  for (std::size_t pixel = 0; pixel < pixels_.size(); ++pixel) {
     Point point = first;
-    point.site = static_cast<int>(site);
-    point.u = pixels_[site].u - task_.origin;
+    point.pixel = static_cast<int>(pixel);
+    point.u = pixels_[pixel].u - task_.origin;
     if (formula_.is_julia()) point.noise = point.offset = point.u * task_.view.spacing.mantissa;
     if (task_.directly) {
       point.shift(reference_.first_z);
       go_directly(point, 0);
     } else {
-      layout_.write(*group.batch, site, point, 0);
+      layout_.write(*group.batch, pixel, point, 0);
     }
   }
   if (!group.batch->empty()) follow(key, std::move(group));
 }
 
-void Tracer::take_exit(Point& point, const Exit& exit, int phase) {
+void TileLoop::take_exit(Point& point, const Exit& exit, int phase) {
   if (drop_if_lost(point)) return;
   point.shift(exit.gap);
-  exit.course == Exit::kDirect ? go_directly(point, phase) : arrive(point, {exit.course, 0}, 0);
+  exit.orbit == Exit::kDirect ? go_directly(point, phase) : arrive(point, {exit.orbit, 0}, 0);
 }
 
-void Tracer::arrive(const Point& point, SegmentKey key, std::int64_t row) {
-  if (point.count >= task_.accuracy.limit) return finish(point.site, {});
-  if (has_closed(point, key)) return finish(point.site, {Samples::kInside});
+void TileLoop::arrive(const Point& point, SegmentKey key, std::int64_t row) {
+  if (point.count >= task_.accuracy.limit) return finish(point.pixel, {});
+  if (has_closed(point, key)) return finish(point.pixel, {Samples::kInside});
   const auto found = std::ranges::find(waiting_, key, &std::pair<SegmentKey, Group>::first);
   Group& group =
       (found != waiting_.end() ? *found : waiting_.emplace_back(key, Group{scratch_.lease()})).second;
@@ -98,20 +99,20 @@ void Tracer::arrive(const Point& point, SegmentKey key, std::int64_t row) {
   highest_count_ = std::max(highest_count_, point.count);
 }
 
-bool Tracer::has_closed(const Point& point, SegmentKey key) {
+bool TileLoop::has_closed(const Point& point, SegmentKey key) {
   // Most pixels escape before this, and so cost no memory.
   constexpr std::uint64_t kFirstSaved = 4;
-  const std::uint64_t count = ++arrivals_[point.site];
-  auto& [saved_key, saved] = scratch_.arrivals[point.site];
+  const std::uint64_t count = ++arrivals_[point.pixel];
+  auto& [saved_key, saved] = scratch_.arrivals[point.pixel];
   if (count > kFirstSaved && key == saved_key &&
       has_cycled(saved, point, 2 * count >= 3 * std::bit_floor(count - 1), least_offset(point), 0)) {
     return true;
   }
-  if (count >= kFirstSaved && std::has_single_bit(count)) scratch_.arrivals[point.site] = {key, point};
+  if (count >= kFirstSaved && std::has_single_bit(count)) scratch_.arrivals[point.pixel] = {key, point};
   return false;
 }
 
-void Tracer::go_directly(Point& point, int phase) {
+void TileLoop::go_directly(Point& point, int phase) {
   // A point too small for doubles gets this many steps to grow, and is then taken to be falling into 0.
   constexpr int kTinySteps = 64;
   for (int steps = 0;; ++steps) {
@@ -135,7 +136,7 @@ void Tracer::go_directly(Point& point, int phase) {
 }
 
 /// The offset is from `z` before the step, and is z itself after it.
-void Tracer::step_alone(Point& point, const Program& program, Complex z) {
+void TileLoop::step_alone(Point& point, const Program& program, Complex z) {
   const auto wide = [&](Complex value) { return HdrComplex(value, point.exponent); };
   const std::vector<HdrComplex> slots = maps::run(program, wide(point.offset), point.u, operands_);
   const HdrComplex& value = slots[program.value];
@@ -150,34 +151,34 @@ void Tracer::step_alone(Point& point, const Program& program, Complex z) {
   ++work_.steps;
 }
 
-bool Tracer::drop_if_lost(const Point& point) {
+bool TileLoop::drop_if_lost(const Point& point) {
   if (!point.is_lost(least_offset(point))) return false;
-  point.count > task_.accuracy.limit ? finish(point.site, {}) : lost_.push_back(pixels_[point.site]);
+  point.count > task_.accuracy.limit ? finish(point.pixel, {}) : lost_.push_back(pixels_[point.pixel]);
   return true;
 }
 
-std::array<Complex, 2> Tracer::on_screen(const std::array<Complex, 2>& slope) const {
+std::array<Complex, 2> TileLoop::on_screen(const std::array<Complex, 2>& slope) const {
   return layout_.jacobian ? slope : std::array{slope[0] * shape_[0], slope[0] * shape_[1]};
 }
 
-void Tracer::finish_escaped(Point& point) {
+void TileLoop::finish_escaped(Point& point) {
   if (!layout_.jacobian) point.slope = on_screen(point.slope);
-  finish(point.site, escaped_sample(point, formula_.power_before(point.count), log_radius_));
+  finish(point.pixel, escaped_sample(point, formula_.power_before(point.count), log_radius_));
 }
 
-void Tracer::finish(int site, const MapSample& sample) {
+void TileLoop::finish(int pixel, const MapSample& sample) {
   const bool undecided = sample.count == Samples::kUndecided || sample.count > task_.accuracy.limit;
   work_.undecided += undecided ? 1 : 0;
-  store(undecided ? MapSample() : sample, out_, pixels_[site].index);
+  store(undecided ? MapSample() : sample, out_, pixels_[pixel].index);
 }
 
-void Tracer::set_operands(std::span<const HdrComplex> fixed, std::span<const HdrComplex> varying) {
+void TileLoop::set_operands(std::span<const HdrComplex> fixed, std::span<const HdrComplex> varying) {
   operands_.assign({HdrComplex(task_.view.spacing, 0), along_.x, along_.y});
   operands_.insert(operands_.end(), fixed.begin(), fixed.end());
   operands_.insert(operands_.end(), varying.begin(), varying.end());
 }
 
-void Tracer::heed_monitor() {
+void TileLoop::heed_monitor() {
   if (++passes_ % 64 != 0) return;
   throw_if_cancelled(task_.monitor);
   if (work_.steps + work_.jumps > task_.accuracy.budget) throw OverBudget();

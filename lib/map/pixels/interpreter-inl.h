@@ -8,7 +8,7 @@
 
 #include <limits>
 
-#include "map/trace/lanes.h"
+#include "map/pixels/lanes.h"
 #include "simd/wide-inl.h"
 
 HWY_BEFORE_NAMESPACE();

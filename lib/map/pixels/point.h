@@ -11,8 +11,9 @@ namespace fathom::maps {
 
 /// A complex number takes two fields.
 enum Field : int {
-  kSite,
-  kCount,               ///< Less the row of its course, or the clock of direct iteration.
+  kPixel,               ///< Its index in the tile.
+  kStop = kPixel,       ///< Why it stopped, in the states that Lanes::step_directly hands back.
+  kCount,               ///< Less the row of its orbit, or the clock of direct iteration.
   kExponent,            ///< Of the offset, the noise and the slope. It is 0 throughout a narrow batch.
   kUnrest = kExponent,  ///< Squared. Direct iteration has no exponents.
   kPlace,
@@ -32,7 +33,7 @@ constexpr double kNoisePerSlope = 0x1p41;
 constexpr double kNoisePerOffset = 0x1p17;
 
 struct Point {
-  int site = 0;
+  int pixel = 0;
   std::int64_t count = 0;
   Complex u = {};
   double stripe = 0.5;
@@ -98,7 +99,7 @@ struct Layout {
   }
 
   Point read(Batch& batch, std::size_t index, std::int64_t clock, bool wide) const {
-    Point point{static_cast<int>(field(batch, index, kSite)),
+    Point point{static_cast<int>(field(batch, index, kPixel)),
                 static_cast<std::int64_t>(field(batch, index, kCount)) + clock, get(batch, index, kPlace)};
     if (wide) point.exponent = static_cast<std::int64_t>(field(batch, index, kExponent));
     read_state(batch, index, point);
@@ -106,7 +107,7 @@ struct Layout {
   }
 
   void write(Batch& batch, std::size_t index, const Point& point, std::int64_t clock) const {
-    field(batch, index, kSite) = point.site;
+    field(batch, index, kPixel) = point.pixel;
     field(batch, index, kCount) = static_cast<double>(point.count - clock);
     field(batch, index, kExponent) = static_cast<double>(point.exponent);
     put(batch, index, kPlace, point.u);

@@ -5,8 +5,8 @@
 #include <vector>
 
 #include "map/compile/program.h"
+#include "map/pixels/point.h"
 #include "map/reference/segment.h"
-#include "map/trace/point.h"
 
 namespace fathom::maps {
 
@@ -17,7 +17,7 @@ struct Extent {
   double faintest = 0;  ///< The least of any pixel's largest number.
 };
 
-/// Pixels that are at the same row of the same course.
+/// Pixels that are at the same row of the same orbit.
 struct Pass {
   Batch& batch;
   Layout layout;
@@ -69,7 +69,7 @@ struct Lanes {
   std::size_t (*mark_beyond)(const Pass& pass, double level, Batch::Marks& marks);
   Extent (*step)(const Pass& pass, const Call& call, const Row& row);
   Extent (*jump)(const Pass& pass, const ScaledJump& jump);
-  /// A pixel that stops is marked and keeps its state. Its next one is in `after`, with a Stop for its site.
+  /// A pixel that stops is marked and keeps its state. Its next one is in `after`, with kStop.
   bool (*step_directly)(const Pass& pass, const Call& call, const DirectRules& rules, Batch& after,
                         Batch::Marks& marks);
 };

@@ -4,7 +4,7 @@
 #include <array>
 
 #include "map/engine.h"
-#include "map/trace/point.h"
+#include "map/pixels/point.h"
 
 namespace fathom::maps {
 

@@ -1,12 +1,12 @@
-#include "map/trace/lanes.h"
+#include "map/pixels/lanes.h"
 
 #include "simd/targets.h"
 
 #undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "map/trace/lanes.cpp"
+#define HWY_TARGET_INCLUDE "map/pixels/lanes.cpp"
 #include <hwy/foreach_target.h>
 // After foreach_target.h.
-#include "map/trace/direct-inl.h"
+#include "map/pixels/direct-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace fathom::HWY_NAMESPACE {

@@ -1,6 +1,7 @@
-// Takes the pixels of one tile to their samples. A pixel follows a course until it strays too far. It then
-// rebases onto the course of a critical point, if that is what it is passing, or goes on directly, as z
-// itself, until it next passes one. Pixels wait for each course and each phase, so that they move in batches.
+// Takes the pixels of one tile to their samples. A pixel follows an orbit of the reference until it strays
+// too far. It then rebases onto that of a critical point, if that is what it is passing, or goes on directly,
+// as z itself, until it next passes one. Pixels wait for each orbit and each phase, so that they move in
+// batches.
 #pragma once
 
 #include <memory>
@@ -8,13 +9,13 @@
 #include <vector>
 
 #include "map/engine.h"
+#include "map/pixels/cycle.h"
+#include "map/pixels/lanes.h"
 #include "map/reference/reference.h"
-#include "map/trace/cycle.h"
-#include "map/trace/lanes.h"
 
 namespace fathom::maps {
 
-/// A course, and the number of one of its segments.
+/// An orbit, and the number of one of its segments.
 using SegmentKey = std::pair<int, int>;
 
 /// A thread's memory, kept from tile to tile.
@@ -37,7 +38,7 @@ struct Scratch {
   std::vector<std::unique_ptr<Batch>> spare;
   std::vector<CacheLine> registers;
 
-  // Earlier states by site, for finding cycles.
+  // Earlier states by pixel, for finding cycles.
   std::vector<std::pair<SegmentKey, Point>> arrivals{Batch::kCapacity};
   std::vector<Point> saved{Batch::kCapacity};  ///< In direct iteration.
 };
@@ -48,13 +49,13 @@ struct Task {
   Complex origin;  ///< The u of the reference.
   Accuracy accuracy;
   bool stripes = false;
-  bool directly = false;  ///< Pixels take no course at all.
+  bool directly = false;  ///< Pixels follow no orbit of the reference.
   Monitor& monitor;
 };
 
-class Tracer {
+class TileLoop {
  public:
-  Tracer(const Task& task, Scratch& scratch, std::span<const Pixel> pixels, Samples& out, Work& work);
+  TileLoop(const Task& task, Scratch& scratch, std::span<const Pixel> pixels, Samples& out, Work& work);
 
   /// Returns the pixels that lost their precision, and so have no sample.
   std::vector<Pixel> run();
@@ -66,7 +67,7 @@ class Tracer {
     Extent extent = {};
   };
 
-  // Single pixels, in tracer.cpp.
+  // Single pixels, in tile_loop.cpp.
   void start();
   void take_exit(Point& point, const Exit& exit, int phase);
   void arrive(const Point& point, SegmentKey key, std::int64_t row);
@@ -78,11 +79,11 @@ class Tracer {
   double least_offset(const Point& point) const { return exp2i(-reference_.bits / 2 - point.exponent); }
   std::array<Complex, 2> on_screen(const std::array<Complex, 2>& slope) const;
   void finish_escaped(Point& point);
-  void finish(int site, const MapSample& sample);
+  void finish(int pixel, const MapSample& sample);
   void set_operands(std::span<const HdrComplex> fixed, std::span<const HdrComplex> varying);
   void heed_monitor();
 
-  // Batches on a course, in walk.cpp.
+  // Batches on an orbit, in walk.cpp.
   void follow(SegmentKey key, Group group);
   void cross(const Segment& segment, int branch, int begin, int end, Group& group);
   void step(const Segment& segment, int index, Group& group);
@@ -115,7 +116,7 @@ class Tracer {
 
   std::vector<std::pair<SegmentKey, Group>> waiting_;  // For segments.
   std::vector<Scratch::Lease> waiting_directly_;       // By phase.
-  std::vector<std::uint64_t> arrivals_;                // How many each site has had.
+  std::vector<std::uint64_t> arrivals_;                // How many each pixel has had.
   std::vector<Pixel> lost_;
   std::vector<HdrComplex> operands_;
   Batch::Marks marks_ = {};
