@@ -14,7 +14,7 @@
 namespace fathom {
 namespace {
 
-// Their order means little to a picture.
+// The rank of a Misiurewicz point means little to its picture.
 constexpr double kMisiurewiczPatience = 0.1;
 
 Location frame_minibrot(Plane& plane, const Root& rough, const Location& view, const FindOptions& options,

@@ -53,7 +53,7 @@ BigComplex cancelling(const BigComplex& gap, const BigComplex& x, const BigCompl
 /// A step that aims at an error of `aim`. The derivative is a difference between orbits, which has all the
 /// bits that the step can use, needs nothing but the fastest way to iterate, and is work for other threads.
 /// Returns the error that it found.
-std::optional<HdrFloat> step(const Plane& plane, Root& root, HdrFloat aim) {
+std::optional<HdrFloat> exact_step(const Plane& plane, Root& root, HdrFloat aim) {
   // A fold can stretch one direction far more than the other, and the difference must resolve both.
   const std::int64_t finer = plane.dynamics().conformal ? 4 : 56;
   const HdrFloat nudge(1, std::min(root.error, root.clearance).exponent - finer);
@@ -141,7 +141,8 @@ std::optional<Root> polish(Plane& plane, Root root, HdrFloat wanted, HdrFloat ra
     }
     const std::optional<HdrFloat> accuracy = plane.quick_accuracy(root.point);
     const bool quick = accuracy && root.error > *accuracy * 16 && round < kMostQuickRounds;
-    const std::optional<HdrFloat> found = quick ? quick_step(plane, root, *accuracy) : step(plane, root, aim);
+    const std::optional<HdrFloat> found =
+        quick ? quick_step(plane, root, *accuracy) : exact_step(plane, root, aim);
     if (!found || abs(difference(root.point, start).to_hdr().value()) > range) break;
     if (*found * 4 > root.clearance) ++wild;
   }

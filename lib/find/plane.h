@@ -20,7 +20,6 @@ class Plane {
 
   const Dynamics& dynamics() const { return *dynamics_; }
   const Memo& memo() const { return memo_; }
-  Monitor& monitor() const { return monitor_; }
 
   /// Prepares quick walks in a disc, in place of any other, if they beat the `exact_moves` that its centre
   /// took to reach `count`.

@@ -31,7 +31,7 @@ std::shared_ptr<MapReference> empty_reference(const Location& location, const Vi
 
 /// As z^3 + c z does from 0.
 bool ignores_the_pixel(const std::shared_ptr<const MapFormula>& formula) {
-  ExactMapOrbit orbit(formula, {{"0.3719", "0.5843"}, 64});
+  ExactMapOrbit orbit(formula, maps::any_c(64));
   while (orbit.count() < 2 * formula->phases() + 2 && abs(orbit.slope()).mantissa == 0) orbit.advance();
   return abs(orbit.slope()).mantissa == 0;
 }

@@ -1,8 +1,8 @@
 #include "map/exact_orbit.h"
 
 #include <optional>
+#include <vector>
 
-#include "map/reference/critical.h"
 #include "map/reference/map_formula.h"
 #include "map/reference/tape.h"
 
@@ -68,16 +68,6 @@ void ExactMapOrbit::move_to(const BigComplex& z, std::int64_t count) {
   state_->z = z;
   state_->count = count;
   state_->slope = {};
-}
-
-std::vector<BigComplex> critical_points(const MapFormula& formula, std::int64_t n, const BigComplex& c) {
-  Monitor monitor;
-  std::vector<BigComplex> points;
-  for (const maps::CriticalPoint& point :
-       maps::find_critical_points(formula.step(formula.phase_at(n)), c, {}, monitor)) {
-    points.push_back(point.z);
-  }
-  return points;
 }
 
 }  // namespace fathom

@@ -2,7 +2,6 @@
 
 #include <cstdint>
 #include <memory>
-#include <vector>
 
 #include "fathom/location.h"
 #include "number/big.h"
@@ -44,8 +43,5 @@ class ExactMapOrbit {
   struct State;
   std::unique_ptr<State> state_;
 };
-
-/// The points at which the derivative of the step from z_n vanishes, for that c and at its precision.
-std::vector<BigComplex> critical_points(const MapFormula& formula, std::int64_t n, const BigComplex& c);
 
 }  // namespace fathom

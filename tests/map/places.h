@@ -8,6 +8,8 @@
 #include "map/engine.h"
 #include "map/exact_orbit.h"
 #include "map/oracle.h"
+#include "map/reference/critical.h"
+#include "map/reference/map_formula.h"
 #include "number/decimal.h"
 #include "render/tolerance.h"
 
@@ -95,11 +97,12 @@ inline bool aim_at_critical_point(Location& location, std::size_t which) {
   const HdrFloat spacing = View(location).spacing;
   BigComplex centre(location.center, bits_for(location));
   std::int64_t meeting = 0;
+  Monitor monitor;
   for (int round = 0; round < 40; ++round) {
-    std::vector<std::vector<BigComplex>> targets(phases);
+    std::vector<std::vector<maps::CriticalPoint>> targets(phases);
     for (std::int64_t k = 0; k < phases; ++k) {
-      targets[k] = critical_points(*formula, once + k,
-                                   location.julia ? BigComplex(*location.julia, centre.re.bits()) : centre);
+      targets[k] = maps::find_critical_points(formula->step(formula->phase_at(once + k)),
+                                              formula->c_of(centre), {}, monitor);
     }
     HdrComplex best = Complex{1, 0};
     const std::int64_t only = meeting;
@@ -108,9 +111,9 @@ inline bool aim_at_critical_point(Location& location, std::size_t which) {
       if (abs(orbit.z().to_hdr().value()) > location.escape_radius || abs(orbit.slope()) * spacing > 1e3)
         break;
       if (orbit.count() <= once || orbit.count() < only || determinant(orbit.slope()).mantissa == 0) continue;
-      const std::vector<BigComplex>& points = targets[(orbit.count() - once) % phases];
+      const std::vector<maps::CriticalPoint>& points = targets[(orbit.count() - once) % phases];
       if (!points.empty()) {
-        BigComplex gap = points[which % points.size()];
+        BigComplex gap = points[which % points.size()].z;
         mpfr_sub(gap.re, gap.re, orbit.z().re, MPFR_RNDN);
         mpfr_sub(gap.im, gap.im, orbit.z().im, MPFR_RNDN);
         const HdrComplex move = inverse(orbit.slope()) * gap.to_hdr().value();

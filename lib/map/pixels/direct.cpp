@@ -83,7 +83,7 @@ bool TileLoop::stop(Batch& batch, Batch& after, std::size_t index, int phase, st
       if (!drop_if_lost(point)) go_directly(point, formula_.next(phase));
       break;
     case Stop::kLost:
-      next.count > task_.accuracy.limit ? finish(point.pixel, {}) : lost_.push_back(pixels_[point.pixel]);
+      drop_lost(next);
       break;
     case Stop::kEscaped:  // The usual case, which needs no earlier state.
       break;

@@ -151,9 +151,13 @@ void TileLoop::step_alone(Point& point, const Program& program, Complex z) {
   ++work_.steps;
 }
 
+void TileLoop::drop_lost(const Point& point) {
+  point.count > task_.accuracy.limit ? finish(point.pixel, {}) : lost_.push_back(pixels_[point.pixel]);
+}
+
 bool TileLoop::drop_if_lost(const Point& point) {
   if (!point.is_lost(least_offset(point))) return false;
-  point.count > task_.accuracy.limit ? finish(point.pixel, {}) : lost_.push_back(pixels_[point.pixel]);
+  drop_lost(point);
   return true;
 }
 

@@ -74,6 +74,7 @@ class TileLoop {
   bool has_closed(const Point& point, SegmentKey key);
   void go_directly(Point& point, int phase);
   void step_alone(Point& point, const Program& program, Complex z);
+  void drop_lost(const Point& point);
   bool drop_if_lost(const Point& point);
   /// Errors far below this are the reference's own, and matter only if they grow.
   double least_offset(const Point& point) const { return exp2i(-reference_.bits / 2 - point.exponent); }

@@ -10,9 +10,6 @@
 namespace fathom {
 namespace {
 
-/// A parameter with nothing special about it.
-BigComplex any_c(std::int64_t bits) { return {{"0.3719", "0.5843"}, bits}; }
-
 /// Far out, a step is like factor z^degree.
 struct Growth {
   int degree = 0;
@@ -23,7 +20,8 @@ struct Growth {
 Growth growth_of(const maps::MapStep& step, const std::optional<Coordinates>& julia) {
   constexpr std::int64_t kFar = 128;
   const std::int64_t bits = (kFar + 1) * (step.degree_bound + 1);
-  maps::Tape tape(step.graph, std::array{step.exact.value}, julia ? BigComplex(*julia, bits) : any_c(bits));
+  maps::Tape tape(step.graph, std::array{step.exact.value},
+                  julia ? BigComplex(*julia, bits) : maps::any_c(bits));
   const auto size_at = [&](std::int64_t exponent) {
     BigComplex z(bits);
     z.add({Complex{std::cos(1), std::sin(1)}, exponent});
@@ -42,7 +40,7 @@ bool is_made_to_converge(const maps::MapStep& step, const Growth& growth) {
   if (!step.forms.has_pole_in_z) return false;
   if (growth.degree == 0 || (growth.degree == 1 && growth.factor < 1 - 1e-9)) return true;
   Monitor monitor;
-  return std::ranges::any_of(maps::find_critical_points(step, any_c(128), {}, monitor),
+  return std::ranges::any_of(maps::find_critical_points(step, maps::any_c(128), {}, monitor),
                              [](const maps::CriticalPoint& point) { return point.motion < 1e-12; });
 }
 
@@ -59,11 +57,11 @@ MapFormula::MapFormula(const Location& location) : julia_(location.julia) {
   first_of_loop_ = static_cast<int>(texts.size());
   for (const Step& step : location.formula) texts.push_back(as_map(step));
 
-  std::map<std::string, Phase> compiled;
   for (const std::string& text : texts) {
     maps::Graph graph;
     jacobian_ = jacobian_ || !maps::derive_forms(graph, parse_map(text), is_julia()).holomorphic;
   }
+  std::map<std::string, Phase> compiled;
   for (const std::string& text : texts) {
     Phase& phase = compiled[text];
     if (!phase.step) phase.step = std::make_shared<maps::MapStep>(parse_map(text), is_julia(), jacobian_);

@@ -9,6 +9,12 @@
 #include "number/big.h"
 
 namespace fathom {
+namespace maps {
+
+/// A parameter with nothing special about it.
+inline BigComplex any_c(std::int64_t bits) { return {{"0.3719", "0.5843"}, bits}; }
+
+}  // namespace maps
 
 /// The steps of a location, by phase: the start if there is one, the prelude, and the loop. The start is
 /// taken as a step from z_-1 = 0.
