@@ -135,11 +135,15 @@ class Parser {
     const bool negative = !take('+') && take('-');
     peek();
     const std::size_t first = at_;
-    const double exponent = is_digit(current()) ? rounded_decimal(decimal()) : 0.5;
-    if (exponent != std::floor(exponent)) fail(first, "an exponent must be a whole number");
+    const std::string number = is_digit(current()) ? decimal() : "0.5";
+    const double exponent = rounded_decimal(number);
     if (exponent > limits::kMapDegree)
       fail(first, fmt::format("an exponent is at most {}", limits::kMapDegree));
-    if (bracket && peek() != ')' && at_ < text_.size()) fail(first, "an exponent must be a whole number");
+    // A double would round a small fraction away.
+    if (Residue::of(number) != Residue{static_cast<std::uint64_t>(exponent), 0} ||
+        (bracket && peek() != ')' && at_ < text_.size())) {
+      fail(first, "an exponent must be a whole number");
+    }
     if (bracket) close(opening);
     if (peek() == '^') fail(at_, "a power of a power needs brackets");
     const int whole = add({kPower, base, -1, static_cast<int>(exponent)}, place);
