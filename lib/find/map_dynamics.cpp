@@ -1,6 +1,6 @@
 #include "find/dynamics.h"
 #include "map/exact_orbit.h"
-#include "map/syntax/plain_step.h"
+#include "map/reference/map_formula.h"
 
 namespace fathom {
 namespace {
@@ -38,14 +38,10 @@ class MapDynamics : public Dynamics {
       : formula_(compile_formula(location)),
         escape_radius_(location.escape_radius),
         has_prelude_(!location.prelude.empty()) {
-    std::string text = location.start;
-    for (const auto* steps : {&location.prelude, &location.formula}) {
-      for (const Step& step : *steps) text.append(" ").append(as_map(step));
-    }
-    const auto uses = [&](std::string_view function) { return text.find(function) != std::string::npos; };
     phases = static_cast<int>(location.formula.size());
-    creased = uses("abs");
-    conformal = !creased && !uses("re") && !uses("im") && !uses("conj");
+    for (int phase = 0; phase < formula_->phases(); ++phase)
+      creased = creased || !formula_->step(phase).creases.empty();
+    conformal = !formula_->jacobian();
     one_critical_point = false;
     move_cost = 10;
   }

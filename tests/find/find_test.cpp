@@ -277,6 +277,22 @@ TEST(Find, WorksForMaps) {
   }
 }
 
+TEST(Find, ReadsAMapInCapitals) {
+  Location location = view({"0.03", "1.99"}, "30", 1000, 96, 54);
+  location.formula = {{.map = "CONJ(Z)^2 + Z^3/4 + C"}};
+  const Location found = find(location);
+  const std::complex<double> c(std::stod(found.center.re), std::stod(found.center.im));
+  std::complex<double> z;
+  for (std::int64_t n = 0; n < found.period; ++n) z = conj(z * z) + z * z * z / 4.0 + c;
+  EXPECT_EQ(found.period, 3);
+  EXPECT_LT(std::abs(z), 1e-9);
+
+  Monitor monitor;
+  const Transform unskewed = unskew(location, monitor).transform;
+  location.formula = {{.map = "conj(z)^2 + z^3/4 + c"}};
+  EXPECT_EQ(unskewed.matrix, unskew(location, monitor).transform.matrix);
+}
+
 TEST(Misiurewicz, KnowsTheTipAtI) {
   // 0, i, i - 1, -i, i - 1.
   const Location found = find_all(view({"1e-61", "1"}, "1e60", 1000), {.misiurewicz = true}).at(0);
