@@ -10,9 +10,10 @@ namespace {
 /// Roots are dense, so the very nearest is a speck. Each box here just leaves out the root of the one before,
 /// and the best root is one that is near for the size of the box that it rules.
 Finds search_near_centre(Plane& plane, const Location& view, const Quest& quest) {
-  constexpr double kAim = 0.004;  // How well one points, as a share of half the height.
+  constexpr double kAim = 0.004;  // How well one points, as a share of half the shorter side.
+  const double side = std::min(view.width, view.height);
   Box box = box_of(view);
-  box.sides.x = box.sides.x * (static_cast<double>(view.height) / view.width);
+  box.sides = {box.sides.x * (side / view.width), box.sides.y * (side / view.height)};
   Finds best = search(plane, box, quest);
   if (best.roots.empty()) return search(plane, box_of(view), quest);
   double best_score = 1e9;

@@ -214,6 +214,11 @@ TEST(Find, PicksWhatIsPointedAt) {
   }
 }
 
+TEST(Find, PointsWithinATallView) {
+  // The set ends at re c = 0.472, and this view starts at 0.533.
+  EXPECT_THROW(find_all(view({"0.6", "0"}, "1.5", 1000, 20, 400), {.near_centre = true}), Error);
+}
+
 TEST(Find, KeepsHandednessAndRefitsColours) {
   for (const char* name : {"kf_e14", "ship_e101", "tricorn_e30"}) {
     for (const double side : {1, -1}) {
