@@ -319,6 +319,28 @@ TEST(Misiurewicz, HasItsLeastPreperiodAndPeriodAtAnyDepth) {
   }
 }
 
+TEST(Misiurewicz, LeapsAlongAnOrbitOfBillionsOfSteps) {
+  // Beside a minibrot of period 1,789,164. Step by step this would take a quarter of an hour.
+  const Location location =
+      view({"-0.7086295598931993734622493611716274451479971071749675459613275693802399982",
+            "0.2588437605781938517662916915477487152993485711486090411061873732317598754"},
+           "8.236e61", 50'000'000'000, 64, 36);
+  const Location found = find_all(location, {.misiurewicz = true}).at(0);
+  EXPECT_GT(found.preperiod, 2'000'000'000);
+  EXPECT_TRUE(is_in(found, location));
+}
+
+TEST(Misiurewicz, LandsLateNextToAMinibrot) {
+  // Orbits there go round the minibrot many times, by leaps. A location may state too high a preperiod.
+  Location location = find(example("kf_e14", 160, 90), 0.9);
+  location = find_all(location, {.misiurewicz = true, .zoom = "1e100"}).at(0);
+  const std::int64_t least = location.preperiod;
+  EXPECT_TRUE(repeats(location, least, location.period));
+  EXPECT_FALSE(repeats(location, least - 1, location.period));
+  location.preperiod += 5 * location.period + 1;
+  EXPECT_EQ(find_all(location, {.misiurewicz = true}).at(0).preperiod, least);
+}
+
 TEST(Misiurewicz, GoesOnBeyondTheDigitsOfItsLocation) {
   Location location = find_all(example("kf_e14", 160, 90), {.misiurewicz = true}).at(0);
   location.zoom = "1e200";
