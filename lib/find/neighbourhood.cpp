@@ -48,6 +48,12 @@ bool Neighbourhood::holds(const BigComplex& c) const {
   return abs(difference(c, centre_).to_hdr().value()) < radius_;
 }
 
+bool Neighbourhood::serves(const BigComplex& centre, HdrFloat radius) const {
+  constexpr double kLeastShare = 0x1p-8;
+  return radius > radius_ * kLeastShare &&
+         !(abs(difference(centre, centre_).to_hdr().value()) + radius > radius_);
+}
+
 std::unique_ptr<Walk> Neighbourhood::walk(const BigComplex& c) const {
   const HdrComplex offset = difference(c, centre_).to_hdr().value();
   return std::make_unique<PerturbedWalk>(*scene_, to_complex(offset * (1 / scene_->spacing)));

@@ -16,6 +16,8 @@ class Neighbourhood {
   /// How far c may seem to be moved.
   HdrFloat accuracy() const;
   bool holds(const BigComplex& c) const;
+  /// Whether it contains that disc, and is accurate enough for a search of it.
+  bool serves(const BigComplex& centre, HdrFloat radius) const;
   std::unique_ptr<Walk> walk(const BigComplex& c) const;
 
  private:

@@ -33,6 +33,7 @@ Plane::~Plane() = default;
 
 void Plane::settle_in(const BigComplex& centre, HdrFloat radius, std::int64_t count, std::int64_t exact_moves,
                       std::int64_t iterations) {
+  if (neighbourhood_ && neighbourhood_->serves(centre, radius)) return;
   // In the time of a quick move, an exact step of so many bits is done.
   constexpr double kBitsPerQuickMove = 2000;
   constexpr double kLeastWorthIt = 500;

@@ -22,7 +22,7 @@ class Plane {
   const Memo& memo() const { return memo_; }
 
   /// Prepares quick walks in a disc, in place of any other, if they beat the `exact_moves` that its centre
-  /// took to reach `count`.
+  /// took to reach `count`. It keeps those that it has, if they serve.
   void settle_in(const BigComplex& centre, HdrFloat radius, std::int64_t count, std::int64_t exact_moves,
                  std::int64_t iterations);
   /// How far a quick walk seems to move c, if there is one for it.
