@@ -15,7 +15,7 @@ namespace fathom {
 struct FindOptions {
   bool misiurewicz = false;          ///< Looks for the centres of spirals and branches, not for minibrots.
   int count = 1;                     ///< The most places to return.
-  bool near_centre = false;          ///< Prefers what is near the view's centre to what has a low period.
+  bool near_centre = false;          ///< For a single place, prefers the nearest to the lowest period.
   double stop_at = 1;                ///< The share of the way to a minibrot that its view zooms.
   std::string zoom = {};             ///< The zoom of the results instead, if it is not empty.
   std::filesystem::path cache = {};  ///< A folder from which a long search resumes, if it is not empty.

@@ -32,6 +32,45 @@ constexpr double kLostRatio = 0x1p30;
 /// A frame may have one wrong pixel in 10,000, and far from all of its pixels are lost.
 constexpr double kNegligibleRevival = 3e-5;
 
+// The reference.
+
+/// No move of the reference shifts the picture by more than this share of a pixel.
+constexpr double kReferenceShift = 0x1p-56;
+/// With no limit given, an orbit that neither settles nor spreads is parabolic, and would never end.
+constexpr std::int64_t kParabolicLength = std::int64_t{1} << 26;
+/// In a shallow view a long orbit only buys speed.
+constexpr std::int64_t kShallowLength = std::int64_t{1} << 22;
+/// An error in Z is the same share of error in a pixel's offset, and some 1e8 of them must not add up to a
+/// millionth.
+constexpr double kWaypointTolerance = 0x1p-46;
+/// The distance to a crease only decides on which side of it a pixel is.
+constexpr double kCreaseTolerance = 0x1p-40;
+/// From here on a product takes far longer than waking a second thread.
+constexpr std::int64_t kParallelBits = 20'000;
+/// Below this a transform takes little longer than handing half of it to another thread.
+constexpr int kLeastLimbsOnTwoThreads = 2048;
+
+// Leaps and jumps.
+
+/// A shorter leap costs more than its steps.
+constexpr std::int64_t kShortestLeap = 32;
+/// However loose the tolerance, the end of a leap is as right as the double that stores it.
+constexpr double kLeastLeapBits = 56;
+/// For the rounding errors of all the steps that a series is made of.
+constexpr std::int64_t kSeriesGuardBits = 48;
+/// Shorter returns than the longest few are left to the dips inside those.
+constexpr std::size_t kLeapCandidates = 6;
+/// A series' constant has the error of the orbit's first steps, which repeats as they do, so it may be this
+/// many times the tolerance.
+constexpr double kRepeatedError = 0x1p8;
+/// A series is built once going without it has cost this many times as much. It may never be needed again,
+/// and an orbit that gains nothing should lose next to nothing.
+constexpr double kSeriesPatience = 1.5;
+/// Within this share of a run's radius, a jump takes a chart through it as exactly as its steps would.
+constexpr double kAllButLinear = 0x1p-28;
+/// A dip stays above its neighbours in the tree if it is below this share of theirs.
+constexpr double kSimilarDepth = 0.5;
+
 // Stages.
 
 /// A pixel rebases when |z| < this times the power times |d|. That is a little early, so that pixels which
@@ -69,6 +108,9 @@ constexpr std::int64_t kSeriesCost = 3;
 constexpr std::int64_t kPassCost = 64;
 /// Working out the jump of a leap costs this many.
 constexpr std::int64_t kLeapCost = 512;
+
+// The inside.
+
 /// Near pixels are first searched for a cycle after this many steps, and then after so many times as many.
 constexpr std::int64_t kFirstHorizon = 1 << 12;
 /// In a deep view that is at least this many of its last closest return.
@@ -82,14 +124,30 @@ constexpr std::int64_t kLeastSearch = 128;
 constexpr std::int64_t kLastProofMoves = 8;
 /// In a view of slow pixels, the centre's cycle is worth a few hundredths of a second.
 constexpr std::int64_t kCentralCycleMoves = 1 << 16;
+/// Near a cusp, each round of Newton's method only halves the error.
+constexpr int kMostNewtonRounds = 24;
+/// Rounding could put a multiplier that is nearer to 1 than this on either side of it.
+constexpr double kLeastRoom = 0x1p-44;
+/// Within a period an attracted orbit may stretch, but not by this much.
+constexpr double kMostGainInAPeriod = 0x1p48;
+/// Nearer to the edge than so many pixels, the disc that is proven inside holds no other.
+constexpr double kLeastInsideDistance = 4;
+/// Each paused pixel is held against the discs, and the smallest are not worth a look.
+constexpr std::size_t kMostDiscs = 24;
+/// An orbit with more closest returns is creeping, and contracts by itself.
+constexpr int kMostPeriodGuesses = 200;
+/// A proof takes rungs that shift c by less than this share of a pixel.
+constexpr double kLargestProofShift = 0x1p-9;
 
 // Ladders.
 
 /// They are built for views whose pixels cost more moves than this each.
 constexpr std::int64_t kSlowPixel = 2048;
 /// A rung's relative error at its edge. Chaotic pixels need only that it changes no drift measurably.
-constexpr double kRungError = 0x1p-24;
-/// A rung that can be this right all over its minibrot gets the lowest order that is.
+constexpr double kRungError = 0x1p-20;
+/// What doubles may get wrong in a rung that has no part at full precision.
+constexpr double kOuterRungRounding = 0x1p-30;
+/// One of the first order must be this right, and each further order spares it a bit.
 constexpr double kPlainRungError = 0x1p-47;
 /// What a rung leaves out counts only at its very edge, so one use in this many needs the whole margin.
 constexpr double kUsesPerEdge = 64;
@@ -114,6 +172,8 @@ constexpr std::int64_t kLeastStripedRungSteps = 64;
 /// After this many rungs pixels leave a ladder, in case another stage suits them better by now.
 constexpr int kRungsPerVisit = 1024;
 constexpr int kRungsPerVisitByCycle = 24;
+/// The last one in so many leaves too, and comes back when there are others to fill its vector.
+constexpr std::size_t kEntrantsPerStraggler = 4;
 /// Ladders further from a cycle start from a near return after about so many periods. A shorter one is not
 /// near enough to be doubled often, and a longer one takes too long to build.
 constexpr std::int64_t kLeastTurnPeriods = 100;

@@ -5,9 +5,20 @@
 #include <utility>
 
 #include "base/cancel.h"
+#include "base/tuning.h"
 #include "bla/run.h"
 
 namespace fathom {
+namespace {
+
+/// Of a chart's terms, the last that a double can see, in its second derivative too, for a v of that size.
+int order_for(HdrFloat v) {
+  constexpr std::int64_t kBits = 60;
+  return static_cast<int>(std::min<std::int64_t>(2 + kBits / std::max<std::int64_t>(1, -1 - v.exponent),
+                                                 ChartSeries::Row::kOrder));
+}
+
+}  // namespace
 
 /// Takes the series of z_1 = C + w + source u along the orbit. Where it can, it leaps by the charts so far,
 /// whether the reference did or not: the same rounding errors would come again in every repeat.
@@ -53,7 +64,6 @@ class Charts::Walk {
 
  private:
   static constexpr double kRounding = 0x1p-54;
-  static constexpr std::int64_t kShortestLeap = 32;
 
   bool is_landmark(std::int64_t index) const {
     const HdrFloat size = norm(reader_.z(index));
@@ -65,7 +75,8 @@ class Charts::Walk {
     if (!(norm(z) < leap_norm_)) return nullptr;
     const HdrFloat w = power(abs(z), exponent_);
     const std::int64_t count = orbit_.count_at(index);
-    for (auto chart = charts_.rbegin(); chart != charts_.rend() && chart->steps >= kShortestLeap; ++chart) {
+    for (auto chart = charts_.rbegin(); chart != charts_.rend() && chart->steps >= tuning::kShortestLeap;
+         ++chart) {
       if (chart->steps == orbit_.leap_at(index)) return &*chart;
       if (w < chart->exact_radius && ends_a_move(count + chart->steps)) return &*chart;
     }
@@ -85,9 +96,7 @@ class Charts::Walk {
       ChartSeries about = inner.offset.shifted(to_complex(power(z, exponent_) * per_unit));
       about.rows[0].terms[0] = {};
       const ChartSeries v = raised(z) * per_unit;
-      constexpr std::int64_t kBits = 60;
-      const std::int64_t order = 2 + kBits / std::max<std::int64_t>(1, -1 - v.rows[0].bound().exponent);
-      offset_ = about.of(v, static_cast<int>(std::min<std::int64_t>(order, ChartSeries::Row::kOrder)));
+      offset_ = about.of(v, order_for(v.rows[0].bound()));
     }
     rounding_ += inner.rounding;
     index_ = orbit_.index_at(orbit_.count_at(index_) + inner.steps);
@@ -96,10 +105,9 @@ class Charts::Walk {
   /// While the series is all but linear, moves are joined into one jump before it takes them. Otherwise this
   /// makes it ready to take them itself.
   bool put_off(const Bounded<ConformalJump>& moves) {
-    constexpr double kAllButLinear = 0x1p-28;
     whole_ = then(whole_, moves, settings_.radius);
     const auto joined = then(pending_, moves, 0);
-    if (offset_.rows[0].bound() < joined.validity.scale * kAllButLinear) {
+    if (offset_.rows[0].bound() < joined.validity.scale * tuning::kAllButLinear) {
       pending_ = joined;
       return true;
     }
@@ -135,7 +143,7 @@ class Charts::Walk {
       charts_.pop_back();
     }
     charts_.push_back(chart);
-    if (count >= kShortestLeap) leap_norm_ = std::max(leap_norm_, power(root(unit_, exponent_), 2));
+    if (count >= tuning::kShortestLeap) leap_norm_ = std::max(leap_norm_, power(root(unit_, exponent_), 2));
   }
 
   /// The reference shows where the chart takes its own end, with no rounding error on the way.
@@ -174,10 +182,11 @@ class Charts::Walk {
 Bounded<ConformalJump> Chart::jump_from(const HdrComplex& w) const {
   const HdrFloat per_unit = 1 / unit;
   const Complex v = to_complex(w * per_unit);
+  const int order = order_for(abs(w) * per_unit);
   // The first three terms of a row about v.
   const auto about = [&](const ChartSeries::Row& row) {
     std::array<Complex, 3> sums = {};
-    for (int k = ChartSeries::Row::kOrder; k >= 0; --k) {
+    for (int k = order; k >= 0; --k) {
       sums = {sums[0] * v + row.terms[k], sums[1] * v + sums[0], sums[2] * v + sums[1]};
     }
     return std::array<HdrComplex, 3>{

@@ -14,7 +14,7 @@ namespace fathom {
 
 struct JumpSettings;
 
-using ChartSeries = Bivariate<12>;
+using ChartSeries = Bivariate<24>;
 
 /// After `steps` steps z is at `end` + `offset`, with z^p = `unit` v.
 struct Chart {

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "base/cancel.h"
+#include "base/tuning.h"
 
 namespace fathom {
 namespace {
@@ -77,11 +78,10 @@ class TreeBuilder {
  private:
   /// Joins pairs of nodes across the pivots that are not much deeper than those beside them.
   void merge_level(std::vector<std::int32_t>& level, std::vector<HdrFloat>& depths) {
-    constexpr double kSimilarDepth = 0.5;
     const auto is_shallow = [&](std::size_t at) {
       const HdrFloat before = at > 0 ? depths[at - 1] : HdrFloat();
       const HdrFloat after = at + 1 < depths.size() ? depths[at + 1] : HdrFloat();
-      return !(depths[at] < std::max(before, after) * kSimilarDepth);
+      return !(depths[at] < std::max(before, after) * tuning::kSimilarDepth);
     };
     std::vector<std::pair<std::int32_t, std::int32_t>> pairs;
     std::vector<std::int32_t> next_level;

@@ -7,13 +7,7 @@
 #include "base/tuning.h"
 
 namespace fathom {
-namespace {
-
-constexpr int kMostRounds = 24;
-// Rounding could put a multiplier that is nearer to 1 on either side of it.
-constexpr double kLeastRoom = 0x1p-44;
-
-}  // namespace
+namespace {}  // namespace
 
 // Multipliers must be nearly as right as a double, and second derivatives are an order less accurate than the
 // jumps themselves.
@@ -49,11 +43,9 @@ bool CycleSearch::move(PixelWalk& walk, std::int64_t most_steps) {
 }
 
 bool CycleSearch::proves_inside(const PausedPixel& pixel) {
-  // Within a period an attracted orbit may stretch, but not by this much.
-  constexpr double kMostGain = 0x1p48;
   const int exponent = scene_.formula.step(pixel.count).power;
   const HdrFloat gain = pixel.gain * norm(power_slope(pixel.z, exponent));
-  if (gain > kMostGain) return false;
+  if (gain > tuning::kMostGainInAPeriod) return false;
   const auto holds = [&](const Disc& disc) {
     return norm(pixel.u - disc.centre) < disc.radius * disc.radius;
   };
@@ -72,27 +64,25 @@ bool CycleSearch::proves_inside(const PausedPixel& pixel) {
 /// By Koebe's theorem, all within a quarter of the estimated distance is inside too.
 bool CycleSearch::has_cycle(const PausedPixel& pixel) {
   const Complex u = pixel.u;
-  constexpr double kLeastDistance = 4;
   std::optional<Cycle> cycle = cycle_of(u, pixel.z);
-  if (!cycle || cycle->distance < kLeastDistance) return cycle.has_value();
+  if (!cycle || cycle->distance < tuning::kLeastInsideDistance) return cycle.has_value();
   // A multiple of the period gives too large an estimate.
   cycle = shortest(u, *cycle);
   if (moves_left_ <= 0) return true;
-  // The largest come first, and the smallest are not worth a look.
-  constexpr std::size_t kMostDiscs = 24;
   const Disc disc{u, cycle->distance * to_double(sqrt(abs(determinant(scene_.to_u)))) / 4};
   inside_.insert(std::ranges::upper_bound(inside_, disc.radius, std::greater(), &Disc::radius), disc);
-  if (inside_.size() > kMostDiscs) inside_.pop_back();
+  if (inside_.size() > tuning::kMostDiscs) inside_.pop_back();
   return true;
 }
 
 std::optional<Cycle> CycleSearch::cycle_of(Complex u, std::optional<HdrComplex> late) {
   // A neighbour's cycle is a good guess.
-  std::optional<Cycle> cycle = last_ ? settle(u, last_->point, last_->period, kMostRounds / 3) : std::nullopt;
+  std::optional<Cycle> cycle =
+      last_ ? settle(u, last_->point, last_->period, tuning::kMostNewtonRounds / 3) : std::nullopt;
   // Most pixels that have no such cycle have none at all, so each failure doubles the number that are not
   // searched.
   if (!cycle && (!late || ++misses_ > patience_)) {
-    if (last_ && late) cycle = settle(u, *late, last_->period, kMostRounds / 3);
+    if (last_ && late) cycle = settle(u, *late, last_->period, tuning::kMostNewtonRounds / 3);
     if (!cycle) cycle = search_returns(u, late);
     misses_ = 0;
     patience_ = cycle ? 0 : 2 * patience_ + 1;
@@ -103,7 +93,6 @@ std::optional<Cycle> CycleSearch::cycle_of(Complex u, std::optional<HdrComplex> 
 
 /// The period is one of the counts at which the critical orbit comes nearer to 0 than ever before.
 std::optional<Cycle> CycleSearch::search_returns(Complex u, const std::optional<HdrComplex>& late) {
-  constexpr int kMostGuesses = 200;
   const int exponent = scene_.formula.max_power();
   const Orbit& reference = *scene_.first_orbit().orbit;
   PixelWalk walk(scene_, epsilon_, u);
@@ -111,7 +100,8 @@ std::optional<Cycle> CycleSearch::search_returns(Complex u, const std::optional<
   HdrFloat nearest{1, 64};
   // One pixel that has no cycle must leave some moves for the others.
   const std::int64_t give_up = late ? moves_left_ - moves_left_ / 4 : 0;
-  for (int guesses = 0; walk.count() < limit_ && guesses < kMostGuesses && moves_left_ > give_up;) {
+  for (int guesses = 0;
+       walk.count() < limit_ && guesses < tuning::kMostPeriodGuesses && moves_left_ > give_up;) {
     // No jump may pass one of the reference's own.
     const auto& returns = scene_.closest_returns();
     const auto next = std::ranges::upper_bound(returns, walk.index());
@@ -122,8 +112,8 @@ std::optional<Cycle> CycleSearch::search_returns(Complex u, const std::optional<
     nearest = norm(z);
     // A return that still stretches this much is nowhere near an attracting cycle.
     if (abs(walk.by_z * power_slope(z, exponent)) > 16 * exponent) continue;
-    std::optional<Cycle> cycle = settle(u, z, walk.count(), kMostRounds);
-    if (!cycle && late) cycle = settle(u, *late, walk.count(), kMostRounds);
+    std::optional<Cycle> cycle = settle(u, z, walk.count(), tuning::kMostNewtonRounds);
+    if (!cycle && late) cycle = settle(u, *late, walk.count(), tuning::kMostNewtonRounds);
     if (cycle) return cycle;
     ++guesses;
   }
@@ -162,7 +152,8 @@ std::optional<Cycle> CycleSearch::settle(Complex u, HdrComplex point, std::int64
     // The multiplier moves by by_zz times the change, of which rounding hides a part.
     const HdrFloat room = 1 - norm(walk.by_z);
     if (abs(change * walk.by_zz) > abs(room) * 1e-4 || abs(change) > abs(point) * 1e-2) continue;
-    if (!(room > kLeastRoom) || abs(point * walk.by_zz / slack) * kLeastRoom > room) return std::nullopt;
+    if (!(room > tuning::kLeastRoom) || abs(point * walk.by_zz / slack) * tuning::kLeastRoom > room)
+      return std::nullopt;
     const HdrFloat rate = abs(walk.by_uz + walk.by_zz * walk.by_u / slack);
     const HdrFloat pixel = sqrt(abs(determinant(scene_.to_u)));
     return Cycle{period, point, rate.mantissa == 0 ? 1e38 : std::min(1e38, to_double(room / (rate * pixel)))};
@@ -182,7 +173,7 @@ bool CycleSearch::is_trapped(const PausedPixel& pixel) {
     for (std::int64_t taken = 0; (taken < moves || walk.index() != 0) && moves_left_ > give_up; ++taken) {
       if (!move(walk, limit_) || walk.stretch > 0x1p1000) return false;
       if (!(walk.stretch < 1) || (walk.count() - count) % scene_.formula.phases() != 0) continue;
-      const HdrFloat miss = abs(walk.z() - start) + abs(start) * kLeastRoom;
+      const HdrFloat miss = abs(walk.z() - start) + abs(start) * tuning::kLeastRoom;
       if (miss * walk.bend * 4 < power(1 - walk.stretch, 2)) return true;
     }
     start = walk.z();

@@ -162,8 +162,7 @@ Ladder ladder_by_doubling(const HdrComplex& point, RungDraft draft, BigComplex s
   do {
     if (draft.drift(scene.radius) > tuning::kRungDrift) break;
     if (draft.steps < std::max(least_rung_steps(scene), tuning::kLeastRungPeriods * chart.steps)) continue;
-    const double edge =
-        std::min({1.0, to_double(room / draft.unit), draft.radius(Rung::kCycleOrder, tuning::kRungError)});
+    const double edge = draft.widest(Rung::kCycleOrder, std::min(1.0, to_double(room / draft.unit)));
     add_rung(ladder, draft.finish(Rung::kCycleOrder, edge, ladder, scene.radius));
   } while (draft.steps < limits::kIterations && double_draft(draft, slope, scene.radius));
   return ladder;
@@ -186,7 +185,7 @@ void add_outer_ladders(std::vector<Ladder>& ladders, const HdrComplex& centre, c
     std::optional<RungDraft> draft = draft_about(point, chart, periods, scene.formula.max_power());
     if (!draft) return;
     // Nothing here is at full precision, so it serves only pixels that are chaotic.
-    draft->rounding = tuning::kRungError / tuning::kUsesPerEdge;
+    draft->rounding = tuning::kOuterRungRounding;
     draft->rescale(std::min(1.0, 1 / draft->growth(Rung::kCycleOrder)));
     BigComplex slope(128);
     slope.add(draft->offset.rows[0][1] * (1 / draft->unit));

@@ -63,26 +63,35 @@ ExactSample by_steps(const Location& location, const Linear& to_plane, const Big
   }
 }
 
+bool is_out(const LeapOrbit& orbit, const Location& location) {
+  return abs(orbit.position().value()) > location.escape_radius;
+}
+
+LeapOrbit start_of(const Location& location, const View& view, const BigComplex& pixel, std::int64_t limit,
+                   Monitor& monitor) {
+  const int exponent = Formula(location.formula).max_power();
+  const HdrFloat tolerance(1, 40 - pixel.re.bits());
+  const BigComplex c = location.julia ? BigComplex(*location.julia, pixel.re.bits()) : pixel;
+  LeapOrbit critical(c, {exponent, tolerance, location.julia.has_value(), true, &monitor});
+  if (!location.julia) return critical;
+  // The returns of the critical orbit that a pixel can use come before a pixel's own offset has spread.
+  const HdrFloat spread = 1 / power(std::min(view.spacing, HdrFloat(1)), exponent);
+  constexpr std::int64_t kMostMoves = 1 << 22;
+  while (critical.count() < limit && critical.moves() < kMostMoves && !is_out(critical, location) &&
+         abs(critical.by_z()) < spread) {
+    throw_if_cancelled(monitor);
+    critical.move(limit - critical.count());
+  }
+  return {pixel, critical, view.spacing * 0x1p-100};
+}
+
 ExactSample by_leaps(const Location& location, const View& view, const BigComplex& pixel, std::int64_t limit,
                      Monitor& monitor) {
   const Formula formula(location.formula);
   const int exponent = formula.max_power();
-  const HdrFloat tolerance(1, 40 - pixel.re.bits());
-  const BigComplex c = location.julia ? BigComplex(*location.julia, pixel.re.bits()) : pixel;
-  LeapOrbit orbit(c, {exponent, tolerance, location.julia.has_value(), true, &monitor});
-  const auto is_out = [&] { return abs(orbit.position().value()) > location.escape_radius; };
-  if (location.julia) {
-    // The returns of the critical orbit that a pixel can use come before a pixel's own offset has spread.
-    const HdrFloat spread = 1 / power(std::min(view.spacing, HdrFloat(1)), exponent);
-    constexpr std::int64_t kMostMoves = 1 << 22;
-    while (orbit.count() < limit && orbit.moves() < kMostMoves && !is_out() && abs(orbit.by_z()) < spread) {
-      throw_if_cancelled(monitor);
-      orbit.move(limit - orbit.count());
-    }
-    orbit = LeapOrbit(pixel, orbit, view.spacing * 0x1p-100);
-  }
+  LeapOrbit orbit = start_of(location, view, pixel, limit, monitor);
   CycleWatch cycle = strict_watch(formula, location);
-  while (!is_out()) {
+  while (!is_out(orbit, location)) {
     if (orbit.count() == limit) return {};
     throw_if_cancelled(monitor);
     const HdrFloat gain = norm(power_slope(orbit.position().value(), exponent));

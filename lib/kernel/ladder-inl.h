@@ -35,12 +35,13 @@ class Climb {
     convert(*nearby, 1);
     sorter_.merge(*nearby, batch);
 
+    const std::size_t entered = batches.pixels();
     const std::size_t most_moves =
         (ladder_.holds_a_cycle ? tuning::kRungsPerVisitByCycle : tuning::kRungsPerVisit) * batches.pixels();
     for (std::size_t moves = 0; moves < most_moves;) {
       const std::size_t rung = batches.fullest();
       Batch& here = batches[rung];
-      if (here.empty()) break;
+      if (here.empty() || batches.pixels() * tuning::kEntrantsPerStraggler < entered) break;
       if (rung + 1 < batches.size()) sift<true>(here, rung + 1, batches[rung + 1]);
       sift<false>(here, rung, rung > 0 ? batches[rung - 1] : *nearby);
       moves += here.size();
@@ -100,17 +101,13 @@ class Climb {
     const Vec least = splat(limits_.least_x);
     const Vec contraction = splat(limits_.least_gain);
     const bool linear = ladder_.exponent == 1;
+    const int tail_order = rung.orders[0] * ladder_.exponent;
     Batch::Marks marks;
     const std::size_t marked = mark<Plain>(from, marks, [&](Plain pixels) FATHOM_LAMBDA {
       const Vec size = norm(pixels.offset());
       const Vec slope = linear ? splat(1) : lower_power(size);
       const Vec share = size * per_edge;
-      const Vec error = limit.tail == 0
-                            ? rounding
-                            : hn::MulAdd(tail,
-                                         linear ? raise<Rung::kCycleOrder>(share)
-                                                : raise<Rung::kReturnOrder>(lower_power(share) * share),
-                                         rounding);
+      const Vec error = limit.tail == 0 ? rounding : hn::MulAdd(tail, raise(share, tail_order), rounding);
       const Vec spare = hn::NegMulAdd(error, size, norm(pixels.derivative()[0])) * slope;
       // A derivative that has overflowed is large enough.
       Mask fits = hn::AndNot(spare < choose(size < small_x, small_floor, floor),

@@ -2,6 +2,9 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numbers>
+#include <span>
+#include <utility>
 
 #include "base/tuning.h"
 #include "kernel/rung_draft.h"
@@ -20,6 +23,27 @@ std::int64_t last_useful_count(const Scene& scene) {
   return past == scene.closest_returns().begin() ? 0 : critical.orbit->count_at(past[-1]);
 }
 
+/// Whether the slope of a polynomial is 0 somewhere in a disc, by how often it winds round 0 on its rim.
+bool has_critical_point(const RungDraft::Series::Row& row, int order, double radius) {
+  constexpr int kPoints = 128;
+  const Complex turn{std::cos(2 * std::numbers::pi / kPoints), std::sin(2 * std::numbers::pi / kPoints)};
+  const auto slope_at = [&](Complex v) {
+    Complex slope;
+    for (int k = order; k > 0; --k) slope = slope * v + row.terms[k] * k;
+    return slope;
+  };
+  Complex v{radius, 0};
+  Complex last = slope_at(v);
+  double angle = 0;
+  for (int k = 0; k < kPoints; ++k) {
+    v = v * turn;
+    const Complex next = slope_at(v);
+    const Complex change = next * conj(std::exchange(last, next));
+    angle += std::atan2(change.im, change.re);
+  }
+  return angle > std::numbers::pi;
+}
+
 void add_return(std::vector<Ladder>& ladders, const Chart& chart, const Scene& scene) {
   const int exponent = scene.formula.max_power();
   RungDraft draft{chart.steps,       chart.unit,
@@ -33,10 +57,12 @@ void add_return(std::vector<Ladder>& ladders, const Chart& chart, const Scene& s
   // A pixel that is well outside this return's minibrot is soon gone, and the tree serves it.
   const HdrFloat size = std::max(root(1 / slope, exponent - 1), abs(chart.end));
   const HdrFloat wanted = std::min(power(size, exponent) * 8 / chart.unit, HdrFloat(tuning::kWidestRung));
+  const double reach = draft.widest(Rung::kReturnOrder, to_double(wanted));
   int order = 1;
-  while (order < Rung::kReturnOrder && draft.radius(order, tuning::kPlainRungError) < to_double(wanted))
+  while (order < Rung::kReturnOrder &&
+         draft.radius(order, tuning::kPlainRungError * exp2i(order - 1)) < reach)
     ++order;
-  draft.rescale(std::min(wanted, HdrFloat(std::min(draft.radius(order, tuning::kRungError), 1e100))));
+  draft.rescale(reach < to_double(wanted) ? HdrFloat(reach) : wanted);
   // No rung passes an escape.
   if (abs(chart.end) + draft.offset.rows[0].bound() > 2 && scene.escape_radius < 64) return;
 
@@ -57,10 +83,52 @@ double Rung::error_at(double x_norm, int exponent) const {
   return error + u_error + size(x_norm) * (rounding + tail * power(size(x_norm / edge), orders[0]));
 }
 
+void Rung::narrow_to(const Disc& disc, int exponent) {
+  const auto shift = [&](Complex by) {
+    for (auto& in_u : std::span(terms).first(orders[0] + 1)) {
+      for (int low = 0; low < kRows - 1; ++low) {
+        for (int j = kRows - 2; j >= low; --j) in_u[j] = in_u[j] + in_u[j + 1] * by;
+      }
+    }
+  };
+  shift(disc.centre);
+  const double last_v = power(std::sqrt(edge) * scale, exponent);
+  const double at_edge = max_norm(terms[1][0]) * last_v;
+  const double negligible = max_norm(terms[0][1]) * tuning::kNegligibleShift;
+  // Beyond this v, the tail is the larger error, and grows faster than any term.
+  const double tail_v =
+      last_v *
+      (negligible < at_edge * tail ? std::pow(negligible / (at_edge * tail), 1.0 / (orders[0] + 1)) : 1);
+  for (int j = kRows - 1, order = -1; j > 0; --j) {
+    const auto counts = [&](int k) {
+      const auto size = [&](double v) {
+        return max_norm(terms[k][j]) * (k == 0 ? 1 : power(v, k)) * power(disc.radius, j);
+      };
+      return size(tail_v) > negligible && size(last_v) > at_edge * rounding;
+    };
+    if (j < std::ssize(orders)) {
+      for (int k = orders[0]; k > order; --k) order = counts(k) ? k : order;
+      // The derivative by u needs that term, however small.
+      orders[j] = order = std::max(order, j == 1 ? 0 : -1);
+    }
+    for (int k = order + 1; k <= orders[0]; ++k) terms[k][j] = {};
+  }
+  shift(disc.centre * -1);
+  u_error += per_pixel * disc.radius * power(drift * disc.radius, 2);
+}
+
 double RungDraft::drift(double largest_u) const {
   if (offset.rows[1].is_zero()) return 0;
   return largest_u * to_double(std::max(abs(offset.rows[2][0]) / offset.rows[1].bound(),
                                         abs(offset.rows[1][1]) / abs(offset.rows[0][1])));
+}
+
+double RungDraft::widest(int order, double most) const {
+  double edge = std::min(most, radius(order, tuning::kRungError));
+  // A pixel that passed 0 within a rung would miss the deeper ladders, and might do so again and again.
+  constexpr double kStride = 1.05;
+  while (has_critical_point(offset.rows[0], order, edge * kStride)) edge /= kStride;
+  return edge;
 }
 
 void RungDraft::rescale(HdrFloat factor) {
@@ -70,7 +138,7 @@ void RungDraft::rescale(HdrFloat factor) {
 }
 
 Rung RungDraft::finish(int order, double edge, const Ladder& ladder, double largest_u) const {
-  Rung rung{.steps = static_cast<double>(steps), .orders = {order, 0, -1}, .stripe = stripe};
+  Rung rung{.steps = static_cast<double>(steps), .orders = {order, order, order}, .stripe = stripe};
   const HdrFloat w_unit = power(ladder.unit, ladder.exponent);
   rung.scale = to_double(1 / root(unit / w_unit, ladder.exponent));
   for (int k = 0; k <= order; ++k) {
@@ -78,23 +146,16 @@ Rung RungDraft::finish(int order, double edge, const Ladder& ladder, double larg
       rung.terms[k][j] = to_complex((j + k == 0 ? constant : offset.rows[j][k]) * (1 / ladder.unit));
     }
   }
-  const double negligible = std::max(max_norm(rung.terms[0][1]) * tuning::kNegligibleShift,
-                                     max_norm(rung.terms[1][0]) * edge * rounding);
-  for (int k = 0; k <= order; ++k) {
-    const auto counts = [&](int j) {
-      return max_norm(rung.terms[k][j]) * std::pow(edge, k) * power(largest_u, j) > negligible;
-    };
-    if (counts(2)) rung.orders[2] = k;
-    if (counts(1) || counts(2)) rung.orders[1] = k;
-  }
   rung.edge = std::pow(edge, 2.0 / ladder.exponent) / (rung.scale * rung.scale);
   rung.rounding = rounding;
-  (order == most_order ? rung.tail : rung.rounding) += power(edge * growth(order), order);
+  const double tail = power(edge * growth(order), order);
+  (tail > tuning::kPlainRungError ? rung.tail : rung.rounding) += tail;
   const HdrFloat per_x = unit / (w_unit * abs(offset.rows[0][1]));
   rung.end = to_double(abs(constant) * per_x);
   rung.error = 0x1p-52 * rung.end;
   rung.per_pixel = to_double(abs(offset.rows[1][0]) * per_x);
-  rung.u_error = rung.per_pixel * largest_u * power(drift(largest_u), 2);
+  rung.drift = drift(1);
+  rung.u_error = rung.per_pixel * largest_u * power(drift(largest_u), Rung::kRows - 1);
   return rung;
 }
 

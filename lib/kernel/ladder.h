@@ -6,7 +6,7 @@
 #include <array>
 #include <vector>
 
-#include "kernel/thresholds.h"
+#include "kernel/series.h"
 
 namespace fathom {
 
@@ -20,7 +20,8 @@ struct Rung {
   static constexpr int kRows = ChartSeries::kRows;
 
   double steps = 0;
-  std::array<int, kRows> orders = {};  ///< In v, for each power of u. It is -1 for one that is left out.
+  /// In v, for the powers of u that the kernel takes: 0, 1 and 2. It is -1 for one that is left out.
+  std::array<int, 3> orders = {};
   double scale = 0;
   std::array<std::array<Complex, kRows>, kCycleOrder + 1> terms = {};  ///< By order in v, then in u.
   double edge = 0;  ///< The norm of x up to which it holds.
@@ -30,10 +31,13 @@ struct Rung {
   double error = 0;      ///< ...plus this...
   double u_error = 0;    ///< ...plus this, for pixels that have their own u.
   double per_pixel = 0;  ///< The effect of one pixel in u.
+  double drift = 0;      ///< How far one pixel in u bends it.
   double end = 0;        ///< The w that has the effect of the constant term.
   StripeRun stripe = {};
 
   double error_at(double x_norm, int exponent) const;
+  /// Leaves only the terms in u that the pixels of a disc need.
+  void narrow_to(const Disc& disc, int exponent);
 };
 
 /// Rungs that share their variable, x = z / unit - anchor.

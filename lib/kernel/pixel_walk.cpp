@@ -76,12 +76,11 @@ void PixelWalk::move(std::int64_t most_steps) {
 }
 
 bool PixelWalk::take_rung(std::int64_t most_steps) {
-  constexpr double kLargestShift = 0x1p-9;
   const Complex x = to_complex(d_ * (1 / ladder_->unit));
   const int exponent = ladder_->exponent;
   const auto rung = std::find_if(ladder_->rungs.rbegin(), ladder_->rungs.rend(), [&](const Rung& each) {
     return norm(x) < each.edge && each.steps <= static_cast<double>(most_steps) &&
-           each.error_at(norm(x), exponent) < each.per_pixel * kLargestShift;
+           each.error_at(norm(x), exponent) < each.per_pixel * tuning::kLargestProofShift;
   });
   if (rung == ladder_->rungs.rend()) return false;
   const Complex u = to_complex(u_);
@@ -89,12 +88,12 @@ bool PixelWalk::take_rung(std::int64_t most_steps) {
   // With its derivatives: by v, half of that by v again, by u, and by both.
   Complex value, slope, curve, push, twist;
   for (int order = rung->orders[0]; order >= 0; --order) {
-    const auto& [plain, by_u1, by_u2] = rung->terms[order];
+    const auto& [plain, by_u1, by_u2, by_u3] = rung->terms[order];
     curve = curve * v + slope;
     slope = slope * v + value;
-    value = value * v + plain + (by_u1 + by_u2 * u) * u;
+    value = value * v + plain + (by_u1 + (by_u2 + by_u3 * u) * u) * u;
     twist = twist * v + push;
-    push = push * v + by_u1 + by_u2 * u * 2;
+    push = push * v + by_u1 + (by_u2 * 2 + by_u3 * u * 3) * u;
   }
   const HdrFloat unit = ladder_->unit;
   const HdrFloat scale = rung->scale / unit;

@@ -77,10 +77,6 @@ class PowerSampler : public Sampler {
         climbing_(std::move(climbing)),
         thresholds_(scene_, accuracy, !climbing_.ladders.empty()) {
     if (!accuracy.shortcuts) return;
-    for (const Ladder& ladder : climbing_.ladders) {
-      near_ladders_.emplace_back(ladder, true, scene_, thresholds_);
-      far_ladders_.emplace_back(ladder, false, scene_, thresholds_);
-    }
     // A series says nothing of the stripes of the steps that it skips.
     if (scene_.bla && scene_.formula.family() != Family::kFolded && !scene_.stripes) {
       const Series first = first_series(scene_);
@@ -128,17 +124,26 @@ class PowerSampler : public Sampler {
  private:
   Work iterate(std::span<const Pixel> pixels, bool neighbours, const Accuracy& accuracy, Samples& out) const {
     if (pixels.empty()) return {};
+    const Disc disc = disc_around(pixels);
     std::optional<Series> series = series_;
     if (series && neighbours && pixels.size() >= tuning::kPixelsPerSeries) {
-      series = extend_series(*series, disc_around(pixels), scene_, accuracy_, thresholds_, engine_.monitor);
+      series = extend_series(*series, disc, scene_, accuracy_, thresholds_, engine_.monitor);
+    }
+    std::vector<Ladder> ladders = climbing_.ladders;
+    std::vector<LadderLimits> near_ladders;
+    std::vector<LadderLimits> far_ladders;
+    for (Ladder& ladder : ladders) {
+      for (Rung& rung : ladder.rungs) rung.narrow_to(disc, ladder.exponent);
+      near_ladders.emplace_back(ladder, true, scene_, thresholds_);
+      far_ladders.emplace_back(ladder, false, scene_, thresholds_);
     }
     CycleSearch cycles(scene_, climbing_.ladders, accuracy_, climbing_.central_cycle, engine_.monitor);
     Tile tile{pixels,
               scene_,
               accuracy,
               thresholds_,
-              near_ladders_,
-              far_ladders_,
+              near_ladders,
+              far_ladders,
               engine_.workspaces.local(),
               engine_.monitor,
               accuracy.shortcuts ? &cycles : nullptr};
@@ -180,8 +185,6 @@ class PowerSampler : public Sampler {
   const Accuracy accuracy_;
   const Climbing climbing_;
   const Thresholds thresholds_;
-  std::vector<LadderLimits> near_ladders_;
-  std::vector<LadderLimits> far_ladders_;
   std::optional<Series> series_;  // Of the whole view.
 };
 

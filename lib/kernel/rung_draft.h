@@ -22,6 +22,8 @@ struct RungDraft {
   }
   /// The |v| at which the terms after `order` make that relative error.
   double radius(int order, double error) const { return std::pow(error, 1.0 / order) / growth(order); }
+  /// The |v| up to which that order makes a rung, or `most` if that is less.
+  double widest(int order, double most) const;
   /// How far the largest u bends it.
   double drift(double largest_u) const;
   void rescale(HdrFloat factor);

@@ -134,7 +134,6 @@ class TileLoop {
             .u = {field(Near::kU), field(Near::kU + 1)},
             .z = {{field(Near::kOffset), field(Near::kOffset + 1)}, exponent(Near::kOffsetExponent)},
             .gain = {std::min(field(Near::kGain), 0x1p1000), exponent(Near::kGainExponent)},
-
             .count = static_cast<std::int64_t>(field(Near::kCount))};
         if (tile_.cycles->proves_inside(paused))
           field(Near::kLabel) += 1.0 * Batch::kCapacity * tile_.thresholds.contraction.times;

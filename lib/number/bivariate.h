@@ -4,11 +4,11 @@
 
 namespace fathom {
 
-/// A power series in v on the unit disc, and to second order in another variable, u.
+/// A power series in v on the unit disc, and to third order in another variable, u.
 template <int kOrder>
 struct Bivariate {
   using Row = Polynomial<kOrder>;
-  static constexpr int kRows = 3;
+  static constexpr int kRows = 4;
 
   std::array<Row, kRows> rows = {};  ///< Row j is the factor of u^j.
 
@@ -29,28 +29,37 @@ struct Bivariate {
     return result;
   }
 
+  /// The one whose row j is make(j).
+  template <class Make>
+  static Bivariate by_rows(const Make& make) {
+    static_assert(kRows == 4);
+    return {{make(0), make(1), make(2), make(3)}};
+  }
+
   Bivariate shifted(Complex centre) const {
-    return {{rows[0].shifted(centre), rows[1].shifted(centre), rows[2].shifted(centre)}};
+    return by_rows([&](int j) { return rows[j].shifted(centre); });
   }
   Bivariate scaled(HdrFloat factor) const {
-    return {{rows[0].scaled(factor), rows[1].scaled(factor), rows[2].scaled(factor)}};
+    return by_rows([&](int j) { return rows[j].scaled(factor); });
   }
 
   friend Bivariate operator+(const Bivariate& a, const Bivariate& b) {
-    return {{a.rows[0] + b.rows[0], a.rows[1] + b.rows[1], a.rows[2] + b.rows[2]}};
+    return by_rows([&](int j) { return a.rows[j] + b.rows[j]; });
   }
   friend Bivariate operator*(const Bivariate& a, const HdrComplex& b) {
-    return {{a.rows[0] * b, a.rows[1] * b, a.rows[2] * b}};
+    return by_rows([&](int j) { return a.rows[j] * b; });
   }
   friend Bivariate operator*(const Bivariate& a, const Bivariate& b) {
-    const auto& [a0, a1, a2] = a.rows;
-    const auto& [b0, b1, b2] = b.rows;
-    return {{a0 * b0, a0 * b1 + a1 * b0, a0 * b2 + a1 * b1 + a2 * b0}};
+    return by_rows([&](int j) {
+      Row sum = a.rows[0] * b.rows[j];
+      for (int i = 1; i <= j; ++i) sum = sum + a.rows[i] * b.rows[j - i];
+      return sum;
+    });
   }
 
   /// This, cut off after `order`, with `inner` as its v.
   Bivariate of(const Bivariate& inner, int order = kOrder) const {
-    const auto term = [&](int k) { return in_u(rows[0][k], rows[1][k], rows[2][k]); };
+    const auto term = [&](int k) { return by_rows([&](int j) { return Row::line(rows[j][k]); }); };
     Bivariate sum = term(order);
     for (int k = order - 1; k >= 0; --k) sum = sum * inner + term(k);
     return sum;

@@ -6,6 +6,7 @@
 #include <new>
 
 #include "base/limits.h"
+#include "base/tuning.h"
 #include "fathom/error.h"
 #include "formula/contraction.h"
 #include "orbit/packing.h"
@@ -13,13 +14,6 @@
 
 namespace fathom {
 namespace {
-
-// No move of the reference shifts the picture by more than this share of a pixel.
-constexpr double kTolerance = 0x1p-56;
-// With no limit given, an orbit that neither settles nor spreads is parabolic, and would never end.
-constexpr std::int64_t kParabolicLength = std::int64_t{1} << 26;
-// In a shallow view a long orbit only buys speed.
-constexpr std::int64_t kShallowLength = std::int64_t{1} << 22;
 
 /// The smallest offset that a pixel brings to an orbit. That of a Julia set reaches a critical orbit
 /// by passing the critical point, which raises it to a power.
@@ -69,7 +63,7 @@ class OrbitBuilder {
   };
 
   HdrFloat tolerance(std::size_t which) const {
-    return least_offset(orbits_[which], location_, view_) * kTolerance;
+    return least_offset(orbits_[which], location_, view_) * tuning::kReferenceShift;
   }
 
   template <class Derivative>
@@ -163,8 +157,8 @@ class OrbitBuilder {
       if (reach < needed) return z_norm.mantissa == 0 && index > 0 ? Ending::kAttracted : Ending::kShort;
     }
     if (record.count >= limit_) return Ending::kLimit;
-    if (index >= kShallowLength && view_.spacing > kShallowSpacing) return Ending::kShort;
-    if (index >= kParabolicLength && !location_.iterations && derivative_norm < 0x1p200)
+    if (index >= tuning::kShallowLength && view_.spacing > kShallowSpacing) return Ending::kShort;
+    if (index >= tuning::kParabolicLength && !location_.iterations && derivative_norm < 0x1p200)
       return Ending::kLimit;
     return std::nullopt;
   }

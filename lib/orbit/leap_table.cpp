@@ -5,18 +5,10 @@
 #include <cmath>
 
 #include "base/cancel.h"
+#include "base/tuning.h"
 
 namespace fathom {
 namespace {
-
-// A shorter leap costs more than its steps.
-constexpr std::int64_t kLeastPeriod = 32;
-// However loose the tolerance, the end of a leap is as right as the double that stores it.
-constexpr double kLeastLeapBits = 56;
-// For the rounding errors of all the steps that a series is made of.
-constexpr std::int64_t kSeriesGuardBits = 48;
-// Shorter returns than the longest few are left to the dips inside those.
-constexpr std::size_t kCandidates = 6;
 
 using Series = std::vector<BigComplex>;
 
@@ -81,7 +73,7 @@ double product_cost(std::int64_t bits) { return 200 + 10 * std::pow(static_cast<
 LeapTable::LeapTable(const BigComplex& c, int power) : c_(c), power_(power) {}
 
 void LeapTable::add(const ClosestReturn& closest) {
-  if (closest.period < kLeastPeriod || closest.slope.mantissa == Complex{}) return;
+  if (closest.period < tuning::kShortestLeap || closest.slope.mantissa == Complex{}) return;
   // On a slow approach to 0 every turn is a closest return, and only the last is worth keeping.
   if (!entries_.empty() && entries_.back().series.empty() &&
       closest.period - entries_.back().closest.period < closest.period / 8) {
@@ -94,13 +86,11 @@ void LeapTable::add(const ClosestReturn& closest) {
 /// The terms after order K add up to less than 2 |slope w| (|w| bend)^K.
 std::optional<LeapPlan> LeapTable::needs(std::size_t entry, HdrFloat w, HdrFloat tolerance) const {
   const ClosestReturn& closest = entries_[entry].closest;
-  // The constant's error is that of the orbit's first steps, so it repeats as they do.
-  constexpr double kRepeatedError = 0x1p8;
-  if (closest.error > tolerance * abs(closest.slope) * kRepeatedError) return std::nullopt;
-  if (w.mantissa == 0) return LeapPlan{entry, 1, static_cast<std::int64_t>(kLeastLeapBits)};
+  if (closest.error > tolerance * abs(closest.slope) * tuning::kRepeatedError) return std::nullopt;
+  if (w.mantissa == 0) return LeapPlan{entry, 1, static_cast<std::int64_t>(tuning::kLeastLeapBits)};
   const double margin = -log2(w * closest.bend);
   if (margin < kLeastMargin) return std::nullopt;
-  const double bits = std::max(kLeastLeapBits, log2(w / tolerance) + 1);
+  const double bits = std::max(tuning::kLeastLeapBits, log2(w / tolerance) + 1);
   const double order = std::ceil(bits / margin);
   if (order > kOrders.back()) return std::nullopt;
   return LeapPlan{entry, static_cast<int>(order), static_cast<std::int64_t>(bits) + 8};
@@ -108,10 +98,11 @@ std::optional<LeapPlan> LeapTable::needs(std::size_t entry, HdrFloat w, HdrFloat
 
 std::optional<LeapPlan> LeapTable::longest_built(HdrFloat w, HdrFloat tolerance,
                                                  std::int64_t most_steps) const {
-  for (auto entry = built_.rbegin(); entry != built_.rend(); ++entry) {
-    if (entries_[*entry].closest.period > most_steps) continue;
-    const std::optional<LeapPlan> plan = needs(*entry, w, tolerance);
-    if (plan && plan->order < std::ssize(entries_[*entry].series)) return plan;
+  for (std::size_t left = built_.size(); left > 0; --left) {
+    const std::size_t entry = built_[left - 1];
+    if (entries_[entry].closest.period > most_steps) continue;
+    const std::optional<LeapPlan> plan = needs(entry, w, tolerance);
+    if (plan && plan->order < std::ssize(entries_[entry].series)) return plan;
   }
   return std::nullopt;
 }
@@ -119,7 +110,8 @@ std::optional<LeapPlan> LeapTable::longest_built(HdrFloat w, HdrFloat tolerance,
 /// A larger w needs a higher order, and a smaller one fewer bits, so this serves every use of that order.
 std::int64_t LeapTable::series_bits(const ClosestReturn& closest, int order) const {
   const double most = log2(abs(closest.slope) / (closest.bend * closest.error));
-  return static_cast<std::int64_t>(std::max(kLeastLeapBits, most * order / (order + 1))) + kSeriesGuardBits;
+  return static_cast<std::int64_t>(std::max(tuning::kLeastLeapBits, most * order / (order + 1))) +
+         tuning::kSeriesGuardBits;
 }
 
 /// Building goes over the same moves as a repeat does, but with a series in place of each number.
@@ -130,9 +122,8 @@ bool LeapTable::is_worth_building(std::size_t entry, std::size_t grade) const {
   const double by_steps = (product_cost(series_bits(entries_[entry].closest, order)) * terms / 2 +
                            product_cost(c_.re.bits()) / 2) /
                           step;
-  // What is built may never be needed again, and an orbit that gains nothing should lose next to nothing.
-  constexpr double kPatience = 1.5;
-  return static_cast<double>(entries_[entry].missed[grade]) > kPatience * std::max(terms, by_steps);
+  return static_cast<double>(entries_[entry].missed[grade]) >
+         tuning::kSeriesPatience * std::max(terms, by_steps);
 }
 
 std::optional<LeapPlan> LeapTable::plan(HdrFloat w, HdrFloat tolerance, std::int64_t most_steps,
@@ -143,16 +134,16 @@ std::optional<LeapPlan> LeapTable::plan(HdrFloat w, HdrFloat tolerance, std::int
     return entry.closest.period <= most_steps && w * entry.closest.bend < exp2i(-kLeastMargin);
   });
   const auto end = static_cast<std::size_t>(past - entries_.begin());
-  for (std::size_t entry = end; entry > 0 && entry + kCandidates > end;) {
+  for (std::size_t entry = end; entry > 0 && entry + tuning::kLeapCandidates > end;) {
     const std::int64_t period = entries_[--entry].closest.period;
     if (period <= have) break;
     const std::optional<LeapPlan> wanted = needs(entry, w, tolerance);
     if (!wanted) continue;
     const double cost = (wanted->order + 2) * product_cost(wanted->bits);
-    const double without = best ? (best->order + 2) * product_cost(best->bits) / static_cast<double>(have)
-                                : step_cost(c_.re.bits());
-    // One that is built stays worth raising, as no long leap may follow the shorter one.
-    if (entries_[entry].series.empty() && without * static_cast<double>(period) < 2 * cost) continue;
+    // Only steps are a known alternative: after a shorter leap, z may be too large for another.
+    if (!best && entries_[entry].series.empty() &&
+        step_cost(c_.re.bits()) * static_cast<double>(period) < 2 * cost)
+      continue;
     for (std::size_t grade = 0; grade < kOrders.size(); ++grade) {
       if (kOrders[grade] < wanted->order) continue;
       if (++entries_[entry].missed[grade] <= kOrders[grade] || !is_worth_building(entry, grade)) continue;

@@ -2,6 +2,7 @@
 
 #include <tbb/parallel_invoke.h>
 
+#include "base/tuning.h"
 #include "number/hdr.h"
 #include "simd/targets.h"
 
@@ -149,8 +150,6 @@ HWY_EXPORT(transform_half);
 HWY_EXPORT(join_halves);
 HWY_EXPORT(count_lanes);
 
-// Below this a product takes little longer than handing half of it to another thread.
-constexpr int kLeastOnTwoThreads = 2048;
 // Errors are spread over all columns, so none is past 0.7 while all seem to be within 0.3. The largest in a
 // long orbit is about 0.2.
 constexpr double kMostDoubt = 0.3;
@@ -173,7 +172,7 @@ bool LimbMultiplier::multiply(const Product& product) {
     HWY_DYNAMIC_DISPATCH(multiply_by_terms)(product);
     return true;
   }
-  if (product.limbs < kLeastOnTwoThreads) return multiply_by_transform(product, false);
+  if (product.limbs < tuning::kLeastLimbsOnTwoThreads) return multiply_by_transform(product, false);
   return trial_.run([&](bool two_threads) { return multiply_by_transform(product, two_threads); });
 }
 

@@ -3,15 +3,12 @@
 #include <bit>
 #include <optional>
 
+#include "base/tuning.h"
+
 namespace fathom {
 namespace {
 
 constexpr int kBlock = Waypoints::kBlock;
-// An error in Z is the same share of error in a pixel's offset, and some 1e8 of them must not add up to a
-// millionth.
-constexpr double kWaypointTolerance = 0x1p-46;
-// The distance to a crease only decides on which side of it a pixel is.
-constexpr double kCreaseTolerance = 0x1p-40;
 
 Complex folded(const Fold& fold, Complex z) {
   return {(fold.abs_re && z.re < 0) != fold.neg_re ? -z.re : z.re,
@@ -29,7 +26,7 @@ bool is_close(Complex guess, const HdrPoint& point, double tolerance, bool each_
   // Far from underflow, it makes no difference whether the reader flushes subnormal numbers.
   constexpr double kLeast = 0x1p-400;
   const auto part_is_close = [](double off, double part, HdrFloat exact) {
-    return std::abs(off) <= kCreaseTolerance * std::abs(part) &&
+    return std::abs(off) <= tuning::kCreaseTolerance * std::abs(part) &&
            (std::abs(part) > kLeast || exact.mantissa == 0);
   };
   return size > kLeast && max_norm(error) <= tolerance * size &&
@@ -77,11 +74,12 @@ void OrbitWriter::pack(const OrbitPoint& point) {
   if (place == 0) orbit_.pages.emplace_back();
   PackedPage& page = orbit_.pages.back();
   const bool z_is_close =
-      place % kBlock != 0 && is_close(guess_, point.z, kWaypointTolerance, creases(step.before));
+      place % kBlock != 0 && is_close(guess_, point.z, tuning::kWaypointTolerance, creases(step.before));
   Complex raised =
       raise(step, keep(page.z, place, point.z, z_is_close ? std::optional(guess_) : std::nullopt));
   if (formula_.folds_after_power()) {
-    const bool serves = !creases(step.after) || is_close(raised, point.raised, kCreaseTolerance, true);
+    const bool serves =
+        !creases(step.after) || is_close(raised, point.raised, tuning::kCreaseTolerance, true);
     raised = keep(page.raised, place, point.raised, serves ? std::optional(raised) : std::nullopt);
   }
   guess_ = folded(step.after, raised) + orbit_.c;
