@@ -20,13 +20,17 @@ int color(const Arguments& arguments, Monitor& monitor) {
   Location location = location_of_raw(raw.info, raw.name, monitor);
   // The data fixes everything but the look.
   const std::vector<std::string> looks(arguments.inputs.begin() + 1, arguments.inputs.end());
-  location.look = load_location(looks, {.look = arguments.text("--look")}, monitor, location).look;
+  const Location asked = load_location(looks, {.look = arguments.text("--look")}, monitor, location);
+  if (asked.look == location.look && asked.center != location.center)
+    monitor.warn(looks.back() +
+                 ": ignored; it has another place, which the raw file fixes, and no other look");
+  location.look = asked.look;
 
   std::vector<std::string> inputs = arguments.inputs;
   if (const auto look = arguments.text("--look")) inputs.push_back(*look);
   if (const auto path = arguments.text("--stats")) refuse_to_replace(*path, inputs);
   StatsFile stats(arguments, monitor);
-  Outputs outputs(arguments.all("--output"), output_options(arguments), inputs, monitor);
+  Outputs outputs(arguments.all("--output"), output_options(arguments, monitor), inputs, monitor);
   recolor(raw, location, outputs, monitor);
   stats.write(run_json(clock.seconds())
                   .add("width", Json::integer(raw.info.width))

@@ -13,7 +13,7 @@ Option quality_option();
 Option channels_option();
 Option uniform_samples_option();
 
-/// From --exr-compression, --depth, --quality and --channels.
-OutputOptions output_options(const Arguments& arguments);
+/// From --exr-compression, --depth, --quality and --channels. Warns of options that no output has a use for.
+OutputOptions output_options(const Arguments& arguments, Monitor& monitor);
 
 }  // namespace fathom::cli

@@ -7,7 +7,7 @@ namespace fathom::cli {
 namespace {
 
 int merge(const Arguments& arguments, Monitor& monitor) {
-  Outputs outputs(arguments.all("--output"), output_options(arguments), arguments.inputs, monitor);
+  Outputs outputs(arguments.all("--output"), output_options(arguments, monitor), arguments.inputs, monitor);
   merge_parts(arguments.inputs, outputs, monitor);
   return kExitDone;
 }

@@ -17,7 +17,7 @@ int render(const Arguments& arguments, Monitor& monitor) {
   FrameOptions tracing = frame_options(arguments);
   PaintOptions painting;
   painting.uniform_samples = arguments.has("--uniform-samples");
-  OutputOptions writing = output_options(arguments);
+  OutputOptions writing = output_options(arguments, monitor);
   const Shard shard = shard_choice(arguments);
   if (arguments.has("--shard")) {
     writing.shard = shard;

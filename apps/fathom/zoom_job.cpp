@@ -30,7 +30,7 @@ FrameRate frame_rate(const Arguments& arguments) {
   return FrameRate::near(arguments.number("--fps", FrameRate::kLeast, FrameRate::kMost).value_or(30));
 }
 
-void read_outputs(const Arguments& arguments, ZoomJob& job) {
+void read_outputs(const Arguments& arguments, ZoomJob& job, Monitor& monitor) {
   for (const std::string& path : arguments.all("--output")) add_output(job, path);
   if (job.movie) {
     refuse(arguments, {"--shard", "--strips"}, "makes no movie; write frames, as in -o 'frames/%05d.png'");
@@ -54,7 +54,7 @@ void read_outputs(const Arguments& arguments, ZoomJob& job) {
   Arguments for_frames = arguments;
   if (movie.ten_bits || (movie.codec == "prores" && !arguments.has("--depth")))
     for_frames.options["--depth"] = {"16"};
-  job.output_options = output_options(for_frames);
+  job.output_options = output_options(for_frames, monitor);
   job.replace = arguments.has("--replace");
   job.shard = shard_choice(arguments);
 }
@@ -146,7 +146,7 @@ ZoomJob read_zoom_job(const Arguments& arguments, Monitor& monitor) {
   for (const char* option : {"--stats", "--save-timeline"}) {
     if (const auto path = arguments.text(option)) job.other_outputs.push_back(*path);
   }
-  read_outputs(arguments, job);
+  read_outputs(arguments, job, monitor);
   read_scenery(arguments, job, monitor);
   read_motion(arguments, job, monitor);
   read_method(arguments, job);

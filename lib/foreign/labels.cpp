@@ -144,6 +144,10 @@ class Scanner {
     const std::string_view meaning = meaning_of(label);
     const std::string value = take_value(rest_, meaning);
     const std::string_view typed = trim(label.substr(label.find_last_of(",;.") + 1));
+    const std::string_view unread = trim(rest_of_line(rest_.substr(0, kLongestLabel)));
+    // Under a key that no reader knows, so that it draws a warning.
+    if (value.empty() && is_among(meaning, "iterations rotate julia power") && !unread.empty())
+      add(std::string(typed) + ": " + std::string(unread), std::string(unread), label.data());
     const bool is_time = typed.empty() || typed.find_last_of("0123456789") == typed.size() - 1;
     if (!value.empty() && (!meaning.empty() || !is_time))
       add(meaning.empty() ? typed : meaning, value, label.data());

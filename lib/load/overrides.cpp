@@ -102,7 +102,11 @@ void centre_at(std::string_view typed, const Location& seen, Location& location,
       point_at(seen, pixel, Numeral(location.zoom).exponent() - Numeral(seen.zoom).exponent());
   location.center = {read_flag("--at", point.re, read_coordinate),
                      read_flag("--at", point.im, read_coordinate)};
-  if (location.center != seen.center) location.period = location.preperiod = 0;
+}
+
+bool same_orbit(const Location& a, const Location& b) {
+  return a.center == b.center && a.julia == b.julia && a.formula == b.formula && a.prelude == b.prelude &&
+         a.start == b.start;
 }
 
 }  // namespace
@@ -111,6 +115,7 @@ Location load_location(const std::vector<std::string>& sources, const Overrides&
                        Location base) {
   Draft draft(std::move(base));
   for (const std::string& source : sources) merge_source(source, draft, monitor);
+  const Location of_files = draft.location;
 
   // --at points into the picture that the user has: that of the files, unless flags give the place.
   Draft seen = draft;
@@ -137,6 +142,7 @@ Location load_location(const std::vector<std::string>& sources, const Overrides&
     if (draft.has_limit_of_image && !overrides.iterations) location.iterations.reset();
   }
   if (overrides.at) centre_at(*overrides.at, seen.finish(), location, monitor);
+  if (!same_orbit(location, of_files)) location.period = location.preperiod = 0;
   return location;
 }
 

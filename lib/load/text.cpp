@@ -25,11 +25,14 @@ namespace fathom {
 namespace {
 
 /// Text that was copied from a web page or a chat may still be in Markdown's fence. Lines keep their numbers.
-std::string without_fence(std::string text) {
+std::string without_fence(std::string text, const std::string& name, Monitor& monitor) {
   constexpr std::string_view kFence = "```";
   if (!text.starts_with(kFence)) return text;
   text.erase(0, text.find('\n'));
-  return text.substr(0, text.rfind(kFence));
+  const std::size_t end = text.rfind(kFence);
+  if (end != kNotFound && text.find_first_of("0123456789", end) != kNotFound)
+    monitor.warn(name + ": the text after the closing ``` is ignored");
+  return text.substr(0, end);
 }
 
 void merge_toml(const Field& root, Draft& draft, Monitor& monitor) {
@@ -76,7 +79,7 @@ const char* name_if_axis_may_point_down(TextFormat format) {
 
 void merge_text(std::string_view bytes, const std::string& name, std::optional<TextFormat> format,
                 Draft& draft, Monitor& monitor) {
-  const std::string text = without_fence(decode_text(bytes, name, monitor));
+  const std::string text = without_fence(decode_text(bytes, name, monitor), name, monitor);
   if (trim(text).empty()) throw InputError(name + ": the file is empty");
   const TextFormat found = format_of(text, format, name);
   const Location before = draft.location;

@@ -187,3 +187,12 @@ shards() {
   run -0 fathom render ship.json --size 48x27 --quiet -o a.png
   [[ $output == *"undecided"*"spare the time"* && $output != *"--iterations auto"* ]]
 }
+
+@test "an option or a file that has no effect draws a warning" {
+  fails 0 "--quality: ignored" render "${VIEW[@]}" --quality 50 -o a.png
+  fails 0 "--channels: ignored" render "${VIEW[@]}" --channels rgb -o a.jpg
+  run -0 render --quality 50 --depth 16 --channels raw -o a.JPG -o a.png -o a.exr
+  [[ $output != *ignored* ]]
+  echo '{"center": "1,1"}' >elsewhere.json
+  fails 0 "elsewhere.json: ignored" color a.exr elsewhere.json -o b.png
+}

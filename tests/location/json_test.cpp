@@ -52,7 +52,12 @@ TEST(JsonLocation, IsTheSameAsPeopleTypeIt) {
                                "iterations": 1000000, "formula": [{"abs_re": true, "abs_im": true}]})")));
 }
 
-TEST(JsonLocation, MayBeInAMarkdownFence) { EXPECT_EQ(parsed("```json\n{\"zoom\": 7}\n```\n").zoom, "7"); }
+TEST(JsonLocation, MayBeInAMarkdownFence) {
+  const std::string fenced = "```json\n{\"zoom\": 7}\n```\n";
+  EXPECT_EQ(parsed(fenced).zoom, "7");
+  EXPECT_EQ(warnings_of(fenced + "Enjoy!"), "");
+  EXPECT_TRUE(mentions(warnings_of(fenced + "Iterations: 5000"), {"ignored"}));
+}
 
 TEST(JsonLocation, MergesKeyByKey) {
   const Location first =

@@ -73,6 +73,8 @@ TEST(Pasted, IsRefusedWhereItIsInDoubt) {
   EXPECT_TRUE(mentions(error_of("x = 0.1\ny = 0.2\nFormula: Phoenix"), {"Phoenix"}));
   EXPECT_TRUE(
       mentions(warnings_of("x = 0.1\ny = 0.2\nzoom = 9\nDepth: 300\nWidth: 1e-9"), {"depth", "Width"}));
+  EXPECT_TRUE(mentions(warnings_of("x = 0.1\ny = 0.2\nJulia: see above\nIterations: many"),
+                       {"file:3", "see above", "file:4", "many", "ignored"}));
 }
 
 TEST(Pasted, IsAKfrIfItHasThoseKeysAndSaysSo) {
@@ -89,6 +91,15 @@ TEST(Pasted, IsAKfrIfItHasThoseKeysAndSaysSo) {
   parse_location("x = 0.1\ny = 0.2", "file", mirrored,
                  parsed(R"({"transform": {"matrix": [[1, 0], [0, -1]]}})"));
   EXPECT_EQ(mirrored.notes.find(".kfr"), std::string::npos);
+}
+
+TEST(Flags, DropThePeriodOfAnotherOrbit) {
+  const Location minibrot = parsed(R"({"center": "-1,0", "period": 2})");
+  EXPECT_EQ(with_flags({.center = "-1,0", .zoom = "5"}, minibrot).period, 2);
+  for (const Overrides& flags :
+       {Overrides{.center = "0,0"}, Overrides{.formula = "tricorn"}, Overrides{.julia = "0,1"}}) {
+    EXPECT_EQ(with_flags(flags, minibrot).period, 0);
+  }
 }
 
 TEST(UnknownKeys, DrawAWarningInEveryFormat) {
