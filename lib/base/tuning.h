@@ -112,7 +112,7 @@ constexpr std::int64_t kLeapCost = 512;
 // The inside.
 
 /// Near pixels are first searched for a cycle after this many steps, and then after so many times as many.
-constexpr std::int64_t kFirstHorizon = 1 << 12;
+constexpr std::int64_t kFirstHorizon = 1 << 9;
 /// In a deep view that is at least this many of its last closest return.
 constexpr std::int64_t kPeriodsToHorizon = 4;
 constexpr int kHorizonGrowth = 8;

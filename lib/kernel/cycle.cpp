@@ -7,7 +7,6 @@
 #include "base/tuning.h"
 
 namespace fathom {
-namespace {}  // namespace
 
 // Multipliers must be nearly as right as a double, and second derivatives are an order less accurate than the
 // jumps themselves.
@@ -80,12 +79,12 @@ std::optional<Cycle> CycleSearch::cycle_of(Complex u, std::optional<HdrComplex> 
   std::optional<Cycle> cycle =
       last_ ? settle(u, last_->point, last_->period, tuning::kMostNewtonRounds / 3) : std::nullopt;
   // Most pixels that have no such cycle have none at all, so each failure doubles the number that are not
-  // searched.
+  // searched. It multiplies them further while no pixel of the tile has had a cycle.
   if (!cycle && (!late || ++misses_ > patience_)) {
     if (last_ && late) cycle = settle(u, *late, last_->period, tuning::kMostNewtonRounds / 3);
     if (!cycle) cycle = search_returns(u, late);
     misses_ = 0;
-    patience_ = cycle ? 0 : 2 * patience_ + 1;
+    patience_ = cycle ? 0 : (last_ ? 2 : 32) * patience_ + 1;
   }
   if (cycle) last_ = cycle;
   return cycle;

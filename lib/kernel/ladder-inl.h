@@ -130,61 +130,68 @@ class Climb {
         static_cast<std::int64_t>(batch.size()) * (rung.orders[0] + (Pixels::kNear ? rung.orders[1] : 0));
     // Horner's rule is one long chain, so vectors are interleaved.
     constexpr std::size_t kInFlight = Pixels::kNear || kLanes < 8 ? 2 : 3;
+    std::size_t at = 0;
+    for (; at + kLanes < batch.size(); at += kInFlight * kLanes) apply_to<kInFlight>(rung, batch, at);
+    // A tile's last few pixels may take a third of its time.
+    if (at < batch.size()) apply_to<1>(rung, batch, at);
+  }
+
+  template <std::size_t kInFlight>
+  HWY_INLINE void apply_to(const Rung& rung, Batch& batch, std::size_t at) const {
     const bool stripes = tile_.scene.stripes;
     const bool linear = ladder_.exponent == 1;
     const Vec scale = splat(rung.scale);
-    for (std::size_t at = 0; at < batch.size(); at += kInFlight * kLanes) {
-      std::array<Narrow, kInFlight> v, value, slope, by_u;
-      FATHOM_UNROLL for (std::size_t k = 0; k < kInFlight; ++k) {
-        const Narrow y = Plain(batch.at(at + k * kLanes)).offset() * scale;
-        v[k] = linear ? y : lower_power(y) * y;
-        value[k] = splat(rung.terms[rung.orders[0]][0]);
-        slope[k] = by_u[k] = splat(Complex{});
-      }
-      // Horner's rule down to an order, with that many powers of u.
-      int order = rung.orders[0];
-      const auto descend = [&](int last, auto powers) FATHOM_LAMBDA {
-        for (; order > last; --order) {
-          const auto& term = rung.terms[order];
-          FATHOM_UNROLL for (std::size_t k = 0; k < kInFlight; ++k) {
-            if (order < rung.orders[0]) {
-              slope[k] = mul_add(slope[k], v[k], value[k]);
-              value[k] = mul_add(value[k], v[k], splat(term[0]));
-            }
-            if constexpr (powers > 0) {
-              const Narrow u = Plain(batch.at(at + k * kLanes)).u();
-              const Narrow along = powers > 1 ? mul_add(splat(term[2]), u, splat(term[1])) : splat(term[1]);
-              value[k] = mul_add(along, u, value[k]);
-              by_u[k] = mul_add(by_u[k], v[k], powers > 1 ? mul_add(splat(term[2]), u, along) : along);
-            }
+    std::array<Narrow, kInFlight> v, value, slope, by_u;
+    FATHOM_UNROLL for (std::size_t k = 0; k < kInFlight; ++k) {
+      const Narrow y = Plain(batch.at(at + k * kLanes)).offset() * scale;
+      v[k] = linear ? y : lower_power(y) * y;
+      value[k] = slope[k] = by_u[k] = splat(Complex{});
+    }
+    // Horner's rule down to an order, with that many powers of u.
+    int order = rung.orders[0];
+    if (!Pixels::kNear || rung.orders[1] < order) {
+      value.fill(splat(rung.terms[order--][0]));
+    }
+    const auto descend = [&](int last, auto powers) FATHOM_LAMBDA {
+      for (; order > last; --order) {
+        const auto& term = rung.terms[order];
+        FATHOM_UNROLL for (std::size_t k = 0; k < kInFlight; ++k) {
+          Narrow whole_term = splat(term[0]);
+          if constexpr (powers > 0) {
+            const Narrow u = Plain(batch.at(at + k * kLanes)).u();
+            const Narrow along = powers > 1 ? mul_add(splat(term[2]), u, splat(term[1])) : splat(term[1]);
+            whole_term = mul_add(along, u, whole_term);
+            by_u[k] = mul_add(by_u[k], v[k], powers > 1 ? mul_add(splat(term[2]), u, along) : along);
           }
+          slope[k] = mul_add(slope[k], v[k], value[k]);
+          value[k] = mul_add(value[k], v[k], whole_term);
         }
-      };
-      descend(Pixels::kNear ? rung.orders[1] : -1, std::integral_constant<int, 0>());
-      if constexpr (Pixels::kNear) {
-        descend(rung.orders[2], std::integral_constant<int, 1>());
-        descend(-1, std::integral_constant<int, 2>());
       }
-      FATHOM_UNROLL for (std::size_t k = 0; k < kInFlight; ++k) {
-        const Plain pixels(batch.at(at + k * kLanes));
-        State state = pixels.load(stripes);
-        const Narrow whole =
-            linear ? slope[k] * scale : slope[k] * lower_power(state.d * scale) * (scale * splat(power_));
-        if (stripes && !linear) state.stripe = add_stripe(state.stripe, state.d);
-        state.stripe = hn::MulAdd(state.stripe, splat(rung.stripe.decay), splat(rung.stripe.added));
-        state.d = value[k];
-        state.r[0] = Pixels::kNear ? mul_add(whole, state.r[0], by_u[k]) : whole * state.r[0];
-        state.gain = state.gain * norm(whole);
-        pixels.store(state, stripes);
-        pixels.set(Plain::kCount, pixels.count() + splat(rung.steps));
-      }
+    };
+    descend(Pixels::kNear ? rung.orders[1] : -1, std::integral_constant<int, 0>());
+    if constexpr (Pixels::kNear) {
+      descend(rung.orders[2], std::integral_constant<int, 1>());
+      descend(-1, std::integral_constant<int, 2>());
+    }
+    FATHOM_UNROLL for (std::size_t k = 0; k < kInFlight; ++k) {
+      const Plain pixels(batch.at(at + k * kLanes));
+      State state = pixels.load(stripes);
+      const Narrow whole =
+          linear ? slope[k] * scale : slope[k] * lower_power(state.d * scale) * (scale * splat(power_));
+      if (stripes && !linear) state.stripe = add_stripe(state.stripe, state.d);
+      state.stripe = hn::MulAdd(state.stripe, splat(rung.stripe.decay), splat(rung.stripe.added));
+      state.d = value[k];
+      state.r[0] = Pixels::kNear ? mul_add(whole, state.r[0], by_u[k]) : whole * state.r[0];
+      state.gain = state.gain * norm(whole);
+      pixels.store(state, stripes);
+      pixels.set(Plain::kCount, pixels.count() + splat(rung.steps));
     }
   }
 
   /// Takes x' = a x^2 + b + p u many times over, as y' = y^2 + c with y = a x. Pixels stop at the rung's
   /// edge.
   HWY_NOINLINE void iterate_copy(const Rung& rung, Batch& batch) {
-    constexpr std::size_t kInFlight = 2;
+    constexpr std::size_t kInFlight = kLanes < 8 ? 2 : 3;
     sorter_.account(tile_.work.jumps, batch.size() * tuning::kCopyRun);
     const Complex a = rung.terms[1][0] * (rung.scale * rung.scale);
     const Narrow to_y = splat(a);
