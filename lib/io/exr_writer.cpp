@@ -127,6 +127,7 @@ class ExrWriter : public ImageWriter {
         sources_(sources_for(settings)),
         width_(image.width),
         zip_(settings.compression == ExrCompression::kZip),
+        least_saving_(settings.least_saving),
         sealed_(settings.checksum),
         head_(header_bytes(image, settings, sources_)),
         table_end_(head_.size()) {
@@ -172,9 +173,10 @@ class ExrWriter : public ImageWriter {
 
     predict(out.pieces, out.plain);
     const auto packed = compress(out.plain, DeflateForm::kZlib, out.packed);
-    // A block that would not shrink is stored as it is.
-    if (packed.size() < out.plain.size()) out.pieces = {std::as_bytes(packed)};
-    out.pieces.insert(out.pieces.begin(), frame(group.top, std::min(packed.size(), out.plain.size())));
+    const bool pays =
+        static_cast<double>(packed.size()) < static_cast<double>(out.plain.size()) * (1 - least_saving_);
+    if (pays) out.pieces = {std::as_bytes(packed)};
+    out.pieces.insert(out.pieces.begin(), frame(group.top, pays ? packed.size() : out.plain.size()));
   }
 
   void append(const EncodedGroup& group) override {
@@ -207,6 +209,7 @@ class ExrWriter : public ImageWriter {
   Sources sources_;
   std::size_t width_;
   bool zip_;
+  double least_saving_;
   bool sealed_;
   std::string head_;       // The header and the table.
   std::size_t table_end_;  // Of the entries so far.

@@ -50,6 +50,7 @@ struct ExrSettings {
   ExrChannels channels = kRawChannels;
   std::optional<std::int64_t> iterations;  ///< When it is not known, counts take one word.
   bool checksum = false;                   ///< See exr_checksum.h.
+  double least_saving = 0;  ///< A block that zipping shrinks by a smaller share is stored as it is.
 };
 
 constexpr int kMaxJpegSide = 65500;

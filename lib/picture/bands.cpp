@@ -79,8 +79,9 @@ Writers start_writers(const BandPlan& plan, const ImageHeader& header, const Out
       writers.push_back(jpeg_writer(*file, image, options.jpeg_quality));
     } else {
       image.text.insert(header.exr_text.begin(), header.exr_text.end());
-      writers.push_back(exr_writer(
-          *file, image, {options.exr_compression, header.channels, header.iterations, options.exr_checksum}));
+      writers.push_back(exr_writer(*file, image,
+                                   {options.exr_compression, header.channels, header.iterations,
+                                    options.exr_checksum, options.exr_least_saving}));
     }
   }
   return writers;

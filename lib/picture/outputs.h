@@ -30,6 +30,7 @@ struct OutputOptions {
   ExrCompression exr_compression = ExrCompression::kZip;
   ExrChannels exr_channels = kNoChannels;  ///< With none, they are chosen to suit the picture.
   bool exr_checksum = false;               ///< Lets image_is_whole() find any damage.
+  double exr_least_saving = 0;             ///< See ExrSettings.
   int png_depth = 8;                       ///< Or 16.
   int jpeg_quality = 95;
   /// Makes the files, which must be EXR, hold one part of the rows, for merge_parts().

@@ -106,6 +106,8 @@ Outputs FrameFiles::open(int frame, const ImageText& text, Monitor& monitor) con
                          [&](const auto& pattern) { return pattern.name(frame); });
   OutputOptions options = job_.output_options;
   options.exr_checksum = true;
+  // Strips are read again for every film, and unzipping them would take half of its time.
+  if (job_.method == ZoomMethod::kStrips) options.exr_least_saving = 1.0 / 3;
   options.text.insert(text.begin(), text.end());
   options.text.emplace(kSequenceKey, stamp_.text(frame));
   return {names, options, job_.inputs, monitor};
