@@ -1,5 +1,6 @@
 #include "render/lens.h"
 
+#include <limits>
 #include <numbers>
 
 #include "number/decimal.h"
@@ -20,6 +21,8 @@ Lens::Lens(const Location& location, Projection projection)
     : projection_(projection),
       width_(location.width),
       height_(location.height),
+      per_column_(kTurn / width_),
+      per_row_(std::numbers::ln2 / height_),
       inner_radius_(std::max(width_ / kTurn, height_ / std::numbers::ln2)),
       view_(is_flat() ? View(location) : strip_view(location, inner_radius_)) {}
 
@@ -37,12 +40,12 @@ void Lens::unroll(Complex outward, Samples& samples, std::size_t index) const {
     samples.interior_distance[index] *= static_cast<float>(width_ / (kTurn * abs(outward)));
   }
   const Complex distance{samples.de_x[index], -samples.de_y[index]};
-  if (norm(distance) == 0) return;
   // It is the gradient, distance / |distance|^2, that goes through the map.
-  const Complex polar = distance * conj(outward) * (1 / norm(distance));
-  const Complex gradient{polar.im * kTurn / width_, -polar.re * std::numbers::ln2 / height_};
-  samples.de_x[index] = static_cast<float>(gradient.re / norm(gradient));
-  samples.de_y[index] = static_cast<float>(gradient.im / norm(gradient));
+  const Complex polar = distance * conj(outward);
+  const Complex gradient{polar.im * per_column_, -polar.re * per_row_};
+  const double scale = norm(distance) / (norm(gradient) + std::numeric_limits<double>::min());
+  samples.de_x[index] = static_cast<float>(gradient.re * scale);
+  samples.de_y[index] = static_cast<float>(gradient.im * scale);
 }
 
 }  // namespace fathom

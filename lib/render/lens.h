@@ -30,6 +30,8 @@ class Lens {
   Projection projection_;
   double width_;
   double height_;
+  double per_column_;  // The sides of a strip's texel, over its radius.
+  double per_row_;
   double inner_radius_;  // Of a strip, in pixels of the screen: where its finest texels are one apart.
   View view_;
 };

@@ -17,10 +17,12 @@ void shade_run(const FittedLook& fitted, const Run& run, Planes& color) {
   const Look& look = *fitted.look;
   Plane matt;
   pick_colors(fitted, run, color);
+  run.prefetch(run.samples->de_x);
   if (!look.layers.empty()) stack_layers(fitted, run, color);
   lay_ground(fitted, run, color, matt);
   if (look.stripes != 0 || look.binary != 0) draw_patterns(look, run, color);
   if (!look.lights.empty()) light(fitted, run, matt, color);
+  run.prefetch(run.samples->de_y);
   if (look.filaments.strength > 0) draw_filaments(fitted, run, color);
   if (!look.lights.empty()) roll_off_highlights(run, color);
   if (look.slopes.strength > 0) shade_slopes(look.slopes, fitted.width, run, color);
@@ -49,12 +51,12 @@ HWY_INLINE auto to_bytes(Floats linear, Floats noise) {
 
 }  // namespace shading
 
-void shade_all(const FittedLook& look, std::complex<float> turn, const Samples& samples, std::size_t first,
+void shade_all(const FittedLook& look, std::complex<float> motion, const Samples& samples, std::size_t first,
                std::size_t size, Colors& colors) {
   shading::Run run;
   shading::Planes color;
   for (std::size_t done = 0; done < size; done += run.size) {
-    run.load(samples, first + done, size - done, turn);
+    run.load(samples, first + done, size - done, motion);
     shading::shade_run(look, run, color);
     color.r.copy_to(&colors[0][run.first], run.size);
     color.g.copy_to(&colors[1][run.first], run.size);
@@ -113,10 +115,10 @@ HWY_EXPORT(place_all);
 HWY_EXPORT(transfer_one);
 HWY_EXPORT(encode_row);
 
-void shade_samples(const FittedLook& look, std::complex<float> turn, const Samples& samples,
+void shade_samples(const FittedLook& look, std::complex<float> motion, const Samples& samples,
                    std::size_t first, std::size_t size, Colors& colors) {
   [[maybe_unused]] const FlushSubnormals flush;
-  HWY_DYNAMIC_DISPATCH(shade_all)(look, turn, samples, first, size, colors);
+  HWY_DYNAMIC_DISPATCH(shade_all)(look, motion, samples, first, size, colors);
 }
 
 std::vector<float> places_on(const FittedRamp& ramp, const Samples& samples) {

@@ -11,8 +11,8 @@
 
 namespace fathom {
 
-/// As Shader::shade, with each normal multiplied by `turn`.
-void shade_samples(const FittedLook& look, std::complex<float> turn, const Samples& samples,
+/// As Shader::shade, with each distance vector multiplied by `motion`.
+void shade_samples(const FittedLook& look, std::complex<float> motion, const Samples& samples,
                    std::size_t first, std::size_t size, Colors& colors);
 
 std::vector<float> places_on(const FittedRamp& ramp, const Samples& samples);

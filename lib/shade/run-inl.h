@@ -6,6 +6,8 @@
 #define FATHOM_SHADE_RUN_INL_H
 #endif
 
+#include <hwy/cache_control.h>
+
 #include <algorithm>
 #include <array>
 #include <complex>
@@ -101,24 +103,29 @@ struct Strides {
 };
 
 struct Run {
-  /// Takes up as many of `wanted` samples from index `start` as fit, with their normals times `turn`.
-  void load(const Samples& from, std::size_t start, std::size_t wanted, std::complex<float> turn) {
+  /// Takes up as many of `wanted` samples from index `start` as fit, with their distance vectors times
+  /// `motion`.
+  void load(const Samples& from, std::size_t start, std::size_t wanted, std::complex<float> motion) {
     constexpr double kClearDistance = 0.6;
     constexpr double kStripeGain = 5;
     samples = &from;
     first = start;
     size = std::min(wanted, kRunSize);
+    next_size = std::min(wanted - size, kRunSize);
+    magnification = std::abs(motion);
     count.copy_from(from.count, first, size);
     fraction.copy_from(from.fraction, first, size);
     normal_x.copy_from(from.de_x, first, size);
     normal_y.copy_from(from.de_y, first, size);
     stripe.copy_from(from.stripe, first, size);
+    prefetch(from.count, 0);
     Doubles lowest = count[0];
     for (const std::size_t k : wide_vectors()) lowest = hn::Min(lowest, count[k]);
     has_interior = !hn::AllFalse(kDoubles, hn::Lt(lowest, hn::Zero(kDoubles)));
 
-    const Floats cosine = turn.real();
-    const Floats sine = turn.imag();
+    const Floats cosine = motion.real() / magnification;
+    const Floats sine = motion.imag() / magnification;
+    const Floats scale = magnification;
     const Floats stripe_gain = from.stripe.empty() ? 0 : kStripeGain;
     for (const std::size_t k : vectors()) {
       fraction.set(k, at_most(at_least(fraction[k], -kMaxFraction), kMaxFraction));
@@ -129,8 +136,9 @@ struct Run {
       const Floats y = at_most(at_least(normal_y[k] * inverse, -1), 1);
       normal_x.set(k, x * cosine - y * sine);
       normal_y.set(k, x * sine + y * cosine);
-      distance.set(k, length);
+      distance.set(k, length * scale);
     }
+    prefetch(from.count, kRunSize / 2);
     for (const std::size_t k : vectors()) {
       const Floats length = distance[k];
       log2_distance.set(k, log2(length));
@@ -138,6 +146,15 @@ struct Run {
       clarity.set(k, 1 - blur * blur);
       stripe.set(k, (saturate(stripe[k]) - 0.5) * stripe_gain * at_most(length * (0.25 / kClearDistance), 1));
     }
+  }
+
+  /// Asks for part of the next run. A film's samples come from memory, which takes as long as shading them
+  /// unless the two overlap, and the CPU waits if it is asked for much more than this at once.
+  template <typename Value>
+  HWY_INLINE void prefetch(const std::vector<Value>& plane, std::size_t from = 0) const {
+    constexpr std::size_t kLine = 64 / sizeof(Value);
+    const std::size_t end = plane.empty() ? 0 : std::min(next_size, from + 16 * kLine);
+    for (std::size_t k = from; k < end; k += kLine) hwy::Prefetch(&plane[first + size + k]);
   }
 
   /// An array that few looks read, brought into [0, 1].
@@ -161,6 +178,8 @@ struct Run {
   const Samples* samples;
   std::size_t first;
   std::size_t size;
+  std::size_t next_size;
+  float magnification;
   bool has_interior;
 };
 

@@ -12,8 +12,9 @@ void Shader::refit(const ColorFit& fit) { look_.refit({fit, look_.width, look_.h
 // The y axis points down.
 void Shader::turn(double degrees) { turn_ = std::polar(1.0, -degrees * kRadiansPerDegree); }
 
-void Shader::shade(const Samples& samples, std::size_t first, std::size_t size, Colors& colors) const {
-  shade_samples(look_, turn_, samples, first, size, colors);
+void Shader::shade(const Samples& samples, std::size_t first, std::size_t size, Colors& colors,
+                   float magnification) const {
+  shade_samples(look_, turn_ * magnification, samples, first, size, colors);
 }
 
 }  // namespace fathom

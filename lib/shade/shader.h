@@ -21,8 +21,9 @@ class Shader {
   void turn(double degrees);
 
   /// Sets `size` colours from index `first` to those of the samples there. An effect is left out if
-  /// the array that it reads is empty. Thread-safe.
-  void shade(const Samples& samples, std::size_t first, std::size_t size, Colors& colors) const;
+  /// the array that it reads is empty. Distances are taken times `magnification`. Thread-safe.
+  void shade(const Samples& samples, std::size_t first, std::size_t size, Colors& colors,
+             float magnification = 1) const;
 
  private:
   const ZoomFit* zoom_;

@@ -22,6 +22,7 @@ inline void pick_colors(const FittedLook& fitted, const Run& run, Planes& color)
   Plane place;
   Plane turns;
   find_places(fitted.ramp, run, place);
+  run.prefetch(run.samples->fraction);
   const double attractor_hue = look.attractor_hue.value_or(look.cycle ? 0 : 1);
   if (attractor_hue != 0 && !run.samples->attractor.empty()) {
     run.load_unit(&Samples::attractor, turns);
@@ -102,7 +103,7 @@ inline void fill_interior(const FittedLook& fitted, const Run& run, Planes& colo
     }
     look_up(fitted.gradient, run, place, tint);
   }
-  const Floats glow_width = interior.glow_width * fitted.height;
+  const Floats glow_width = interior.glow_width * fitted.height / run.magnification;
   for (const std::size_t k : run.vectors()) {
     Rgb inner = splat(fitted.interior);
     if (tinted) inner = mix(inner, tint[k], choose(0 < period[k], interior.period_tint, 0));

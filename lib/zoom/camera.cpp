@@ -29,6 +29,12 @@ double Camera::work(int frame, int before) const {
          (job_.stored ? kStoredStrip : kTracedStrip) * static_cast<double>(std::min(moved, kStripsInView));
 }
 
+bool Camera::repeats(int frame) const {
+  const double half = job_.shutter / 360 / 2;
+  const auto stays = [&](double from) { return path_.pose(from) == path_.pose(frame); };
+  return path_.keeps_colors(frame) && stays(frame - 1) && stays(frame - 1 - half) && stays(frame + half);
+}
+
 void Camera::trace(int frame, const Use& use) {
   constexpr int kSamplesLikeStrips = 4;
   Location view = path_.view(frame);
@@ -58,7 +64,7 @@ Camera::Fill Camera::resample(int frame) {
                                         .zoom_fit = scenery_.zoom_fit()},
                        monitor_);
   }
-  resampler_->seek(path_.pose(frame), path_.look(frame));
+  resampler_->seek(path_.pose(frame), path_.look(frame), path_.unrest(frame));
   return std::bind_front(&Resampler::fill, &*resampler_);
 }
 

@@ -21,6 +21,8 @@ class Camera {
   /// Gives `take` bands of an even number of rows, but for the last, from any threads.
   void draw(int frame, const Take& take);
 
+  /// Whether a frame is the same picture as the one before it.
+  bool repeats(int frame) const;
   /// The work of making `frame` next after `before`, which is negative for none, in units of a frame's least.
   double work(int frame, int before) const;
 

@@ -80,6 +80,10 @@ class Run {
     const auto add = [&](int frame) {
       VideoFrame& video = videos[frame % 2];
       const auto draw = [&] {
+        if (source == nullptr && camera_.repeats(frame)) {
+          video = videos[1 - frame % 2];
+          return;
+        }
         source != nullptr ? video.read_png(source->name(frame))
                           : camera_.draw(frame, std::bind_front(&VideoFrame::set_rows, &video));
       };

@@ -73,6 +73,16 @@ psnr_of() { ffmpeg -nostdin -i "$1" -i "$2" -lavfi psnr -f null - 2>&1 | sed -n 
   (($(psnr_of 'made--fast/%d.png' 'made--iterations=auto/%d.png') >= 25))
 }
 
+@test "a movie with holds is the one that its frames make" {
+  echo '{"keys": [{"time": 0, "hold": 0.6}, {"time": 1, "zoom": 8, "set": {"relief": 1}, "hold": 0.6},
+    {"time": 2, "zoom": 8, "set": {"relief": 3}, "hold": 0.6}]}' >t.json
+  for shutter in 0 360; do
+    options=(--timeline t.json --from-zoom 4 --fps 5 --shutter "$shutter" --fast)
+    zoom "${options[@]}" -o "$shutter/%d.png" -o stills.y4m
+    zoom "${options[@]}" -o - | cmp - stills.y4m
+  done
+}
+
 @test "the timeline that --film chose fits the schema, and makes the same film" {
   zoom --rotate 100 --film --fast --seconds 6 --fps 2 --save-timeline t.json -o chosen.y4m
   zoom --rotate 100 --timeline t.json --fast --fps 2 -o - | cmp - chosen.y4m

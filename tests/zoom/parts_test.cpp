@@ -160,13 +160,14 @@ class GreyMap {
                    .fit = [](Depth) { return ColorFit(); }},
                   monitor_) {}
 
-  void seek(const Pose& pose) {
-    resampler.seek(pose, {.palette = {{0, rgb(0)}, {0.5, rgb(0xffffff)}},
-                          .blend = Blend::kSrgb,
-                          .transfer = Transfer::kLinear,
-                          .cycle = 2});
-  }
+  void seek(const Pose& pose, double unrest = 0) { resampler.seek(pose, look, unrest); }
 
+  static constexpr double kDistancePerRadius = 0.01;
+
+  Look look = {.palette = {{0, rgb(0)}, {0.5, rgb(0xffffff)}},
+               .blend = Blend::kSrgb,
+               .transfer = Transfer::kLinear,
+               .cycle = 2};
   std::map<int, int> readings;
 
  private:
@@ -175,6 +176,7 @@ class GreyMap {
     if (size == StripLayout::for_image(kColumns, kRows)) ++readings[strip];
     Samples row;
     resize(row, size.width, {});
+    std::ranges::fill(row.de_x, kDistancePerRadius * std::hypot(size.width, size.height) / 2);
     for (int y = 0; y < size.height; ++y) {
       for (int x = 0; x < size.width; ++x)
         row.fraction[x] = shade((x + 0.5) / size.width, strip + (y + 0.5) / size.height);
@@ -202,7 +204,7 @@ TEST(Resampler, ShowsASpiralWithNoSeamAndReadsEachDoublingOnce) {
       // The last frames hold their turn, so their colours are kept.
       const Pose pose = {-6 + frame * 0.273, -100.0 + std::min(frame, 14) * 17,
                          std::polar(0.02 * (19 - frame), 1.0 * frame)};
-      map.seek(pose);
+      map.seek(pose, std::max(0, 6 - std::abs(frame - 7)) / 6.0);
       double worst = 0;
       for_each_pixel(map.resampler, [&](std::complex<double> at, float grey) {
         at -= pose.shift * (1.0 * kRows);
@@ -216,6 +218,24 @@ TEST(Resampler, ShowsASpiralWithNoSeamAndReadsEachDoublingOnce) {
     }
     for (const auto& [strip, times] : map.readings) EXPECT_EQ(times, 1) << strip;
   });
+}
+
+TEST(Resampler, ShadesEachPlaceAtItsSizeOnTheScreen) {
+  GreyMap map([](double, double) { return 1; }, false);
+  // Under this ink, white keeps as much of its light as it is pixels from the set.
+  map.look.filaments = {.strength = 1, .width = 1, .fit = false};
+  // An even mix of two levels is their arithmetic mean, which is cosh(overlap ln 2 / 2) times the true size.
+  constexpr double kFilterError = 0.02;
+  for (const auto& [unrest, overlap] : std::map<double, double>{{0, 1}, {0.5, 0.5625}, {1, 0.125}}) {
+    const double bound = std::cosh(overlap * std::numbers::ln2 / 2) - 1 + kFilterError;
+    map.seek({.depth = 0.3}, unrest);
+    double worst = 0;
+    for_each_pixel(map.resampler, [&](std::complex<double> at, float grey) {
+      if (std::abs(at) > 10 && std::abs(at) < kRows / 2.0)
+        worst = std::max(worst, std::abs(grey / (GreyMap::kDistancePerRadius * std::abs(at)) - 1));
+    });
+    EXPECT_LT(worst, bound) << unrest;
+  }
 }
 
 TEST(Resampler, AveragesDetailThatIsFinerThanAPixel) {

@@ -60,11 +60,23 @@ bool ZoomPath::reads_angle() const { return std::ranges::any_of(looks(), fathom:
 
 bool ZoomPath::has_fixed_colors() const {
   if (!motion_.timeline) return motion_.turn == 0;
-  const Look first = look(0);
   for (int frame = 1; frame < motion_.frames; ++frame) {
-    if (pose(frame).turn != pose(0).turn || look(frame) != first) return false;
+    if (!keeps_colors(frame)) return false;
   }
   return true;
+}
+
+bool ZoomPath::keeps_colors(int frame) const {
+  return frame > 0 && frame < motion_.frames && pose(frame).turn == pose(frame - 1).turn &&
+         look(frame) == look(frame - 1);
+}
+
+double ZoomPath::unrest(int frame) const {
+  constexpr int kRise = 6;
+  if (motion_.frames == 1) return 0;
+  int frames = 0;
+  while (frames < kRise && !keeps_colors(frame - frames) && !keeps_colors(frame + 1 + frames)) ++frames;
+  return static_cast<double>(frames) / kRise;
 }
 
 Location ZoomPath::view(int frame) const {

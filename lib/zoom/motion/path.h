@@ -41,6 +41,10 @@ class ZoomPath {
   bool reads_angle() const;
   /// Whether every frame has the same look, and the same turn under its lights.
   bool has_fixed_colors() const;
+  /// Whether a frame has the look and the turn of the one before it.
+  bool keeps_colors(int frame) const;
+  /// 0 for a frame that shares those with a neighbour. It rises to 1 within a few frames of such a one.
+  double unrest(int frame) const;
 
   Location view(int frame) const;
   /// The location with only its zoom changed.

@@ -27,6 +27,8 @@ struct Pose {
   /// Where the location's centre lies from the middle of the frame, in its heights, with y up.
   std::complex<double> shift = 0;
   double stretch = 1;  ///< The share of the location's stretch that is in force.
+
+  bool operator==(const Pose&) const = default;
 };
 
 Location posed(const Location& location, const Pose& pose);

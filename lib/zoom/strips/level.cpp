@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cstring>
 #include <numbers>
 
 namespace fathom {
@@ -22,7 +23,7 @@ Offset offset_of(const LevelPlan& plan, int layer) {
 template <typename Value>
 void pick_plane(const std::vector<Value>& from, std::size_t first, std::size_t width,
                 const std::vector<int>& columns, std::vector<Value>& to) {
-  if (from.empty()) return;
+  if (from.empty()) return to.clear();
   const Value* row = &from[first];
   if (columns.empty()) return to.assign(row, row + width);
   to.resize(width);
@@ -46,6 +47,13 @@ StripLevel::StripLevel(const LevelPlan& plan, const StripLayout& source)
   for (Row& row : rows_) row.layers.resize(plan.samples);
   const std::size_t slabs = (width + kSlab - 1) / kSlab;
   texels_ = allocate_texels(slabs * height * kSlabStride);
+}
+
+void StripLevel::reuse() {
+  for (Row& row : rows_) {
+    row.layers.resize(plan_.samples);
+    row.picked = row.version = 0;
+  }
 }
 
 std::vector<int> StripLevel::pick(int top, int first, int end, const Samples& band) {
@@ -76,26 +84,26 @@ void StripLevel::pick_layer(const Samples& band, std::size_t first, int layer, S
   multiply(out.interior_distance, plan_.radius * 2 * std::numbers::pi / source_.width);
 }
 
-void StripLevel::paint(int y, int left, int right, const Shader& shader) {
+void StripLevel::paint(int y, int left, int right, const Shader& shader, float magnification) {
   const auto [width, height] = plan_.size;
   thread_local std::array<Colors, kOffsets.size()> colors;
   thread_local std::vector<Texel> packed;
   const std::size_t size = right - left;
-  for (int layer = 0; layer < plan_.samples; ++layer) {
-    if (std::ssize(colors[layer][0]) < width + kPackPadding) resize(colors[layer], width + kPackPadding);
-    shader.shade(rows_[y].layers[layer], left, size, colors[layer]);
-  }
-  if (packed.size() < size + kPackPadding) packed.resize(size + kPackPadding);
-  pack_texels(std::span(colors).first(plan_.samples), left, size, packed.data());
-
   const std::size_t slab_size = static_cast<std::size_t>(height) * kSlabStride;
   const auto slab_of = [&](int x) {
     return texels_.get() + x / kSlab * slab_size + static_cast<std::size_t>(y) * kSlabStride;
   };
+  for (int layer = 0; layer < plan_.samples; ++layer) {
+    if (std::ssize(colors[layer][0]) < width + kPackPadding) resize(colors[layer], width + kPackPadding);
+    shader.shade(rows_[y].layers[layer], left, size, colors[layer], magnification);
+  }
+  if (packed.size() < size + kPackPadding) packed.resize(size + kPackPadding);
+  pack_texels(std::span(colors).first(plan_.samples), left, size, packed.data());
+
   const auto after = [&](int x) -> Texel& { return slab_of(x)[x % kSlab + 1]; };
   for (int x = left; x < right; x += kSlab) {
     if (x + kSlab < right) {
-      std::copy_n(&packed[x - left], kSlabStride, slab_of(x));
+      std::memcpy(slab_of(x), &packed[x - left], kSlabStride * sizeof(Texel));
     } else {
       std::copy_n(&packed[x - left], right - x, slab_of(x));
     }

@@ -22,13 +22,16 @@ class StripLevel {
   /// `plan` must outlive it. `source` is the size in which the samples will come.
   StripLevel(const LevelPlan& plan, const StripLayout& source);
 
+  /// Makes it ready for another strip. Fresh memory would cost a tenth of the time.
+  void reuse();
+
   /// Picks from rows `first` to before `end` of a band that starts at row `top` of the source. Returns the
   /// rows of texels that now have all their samples. Threads may give different rows at once.
   std::vector<int> pick(int top, int first, int end, const Samples& band);
 
   /// Colours the texels of row `y` from `left`, a multiple of kSlab, to `right`, another or the width.
   /// Threads may paint different rows at once.
-  void paint(int y, int left, int right, const Shader& shader);
+  void paint(int y, int left, int right, const Shader& shader, float magnification = 1);
   void drop_samples(int y) { rows_[y].layers = {}; }
 
   /// For the caller, to tell what the whole row was last painted with.

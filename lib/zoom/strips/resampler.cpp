@@ -19,6 +19,8 @@ constexpr int kFewestRows = 2;
 constexpr int kLevelsOfOuterTier = 3;
 // The fit of the colours moves in this many steps a doubling, which no eye can tell from a smooth change.
 constexpr int kShaderSteps = 64;
+// Of levels, in doublings. It hides the step in the size of their texels.
+constexpr double kLeastOverlap = 0.125;
 
 int floor_of(Depth depth) { return static_cast<int>(std::floor(depth)); }
 
@@ -59,11 +61,12 @@ Depth Resampler::depth_at(double radius) const {
   return pose_.depth + source_.depth_offset + std::log2(options_.height / 2.0 / radius);
 }
 
-Resampler::Span Resampler::span_of(int level) const {
+Resampler::Span Resampler::span_of(int level, double overlap) const {
   const LevelPlan& plan = plans_[level];
   const double corner = corner_radius(options_.width, options_.height, pose_);
-  const double outer = level == 0 ? corner : std::min(corner, 2 * plan.radius);
-  const double inner = &plan == &plans_.back() ? kInnerRadius : std::max(kInnerRadius, plan.radius / 2);
+  const double reach = std::exp2((1 + overlap) / 2);
+  const double outer = level == 0 ? corner : std::min(corner, reach * plan.radius);
+  const double inner = &plan == &plans_.back() ? kInnerRadius : std::max(kInnerRadius, plan.radius / reach);
   const double margin = 0.6 / plan.size.height;  // The filter reaches half a texel.
   return {depth_at(std::max(outer, inner)) - margin, depth_at(inner) + margin};
 }
@@ -74,8 +77,9 @@ std::int64_t Resampler::shader_step(int level, Depth place) const {
   return std::llround((place - source_.depth_offset - to_radius) * kShaderSteps + 1e-4L);
 }
 
-const Shader& Resampler::shader_for(int level, int strip, int y) {
-  const std::int64_t step = shader_step(level, strip + (y + 0.5L) / plans_[level].size.height);
+const Shader& Resampler::shader_for(int level, int strip, int y, double magnification) {
+  const std::int64_t step =
+      shader_step(level, strip + (y + 0.5L) / plans_[level].size.height + std::log2(magnification));
   if (const auto found = shaders_.find(step); found != shaders_.end()) return found->second;
   const ColorFit fit = options_.fit(static_cast<Depth>(step) / kShaderSteps);
   if (!shaders_.empty()) {
@@ -88,14 +92,17 @@ const Shader& Resampler::shader_for(int level, int strip, int y) {
   return shaders_.emplace(step, std::move(shader)).first->second;
 }
 
-void Resampler::seek(const Pose& pose, const Look& look) {
+void Resampler::seek(const Pose& pose, const Look& look, double unrest) {
   const bool new_look = version_ == 0 || look != look_;
-  const bool recolor = new_look || pose.turn != pose_.turn;
+  const bool recolor = new_look || pose.turn != pose_.turn || unrest > 0;
   pose_ = pose;
+  view_.overlap = static_cast<float>(std::lerp(1, kLeastOverlap, unrest));
   constexpr Depth kShadersHeld = 16;  // In doublings either way, which is more than a frame spans.
-  std::erase_if(shaders_, [&](const auto& held) {
-    return new_look || std::abs(static_cast<Depth>(held.first) / kShaderSteps - pose.depth) > kShadersHeld;
-  });
+  const auto held_from = [&](Depth depth) {
+    return shaders_.lower_bound(std::llround(depth * kShaderSteps));
+  };
+  shaders_.erase(shaders_.begin(), new_look ? shaders_.end() : held_from(pose.depth - kShadersHeld));
+  shaders_.erase(held_from(pose.depth + kShadersHeld), shaders_.end());
   if (new_look) look_ = look;
   if (recolor) {
     ++version_;
@@ -124,17 +131,25 @@ void Resampler::load(Tier& tier) {
   }
   const int first = floor_of(all.outer);
   const int last = floor_of(all.inner);
-  std::erase_if(tier.strips, [&](const auto& held) { return held.first < first || held.first > last; });
+  for (auto held = tier.strips.begin(); held != tier.strips.end();) {
+    if (held->first >= first && held->first <= last) {
+      ++held;
+      continue;
+    }
+    tier.spare = std::move(held->second);
+    held = tier.strips.erase(held);
+  }
   for (int strip = first; strip <= last; ++strip) {
     if (!tier.strips.contains(strip)) read(tier, strip);
   }
 }
 
 void Resampler::read(Tier& tier, int strip) {
-  std::vector<StripLevel> levels;
+  std::vector<StripLevel> levels = std::exchange(tier.spare, {});
+  for (StripLevel& level : levels) level.reuse();
   std::vector<std::vector<const Shader*>> shaders;
   for (int level = tier.first; level <= tier.last; ++level) {
-    levels.emplace_back(plans_[level], tier.source);
+    if (level - tier.first == std::ssize(levels)) levels.emplace_back(plans_[level], tier.source);
     shaders.emplace_back(options_.fixed_colors ? plans_[level].size.height : 0);
     for (int y = 0; y < std::ssize(shaders.back()); ++y) shaders.back()[y] = &shader_for(level, strip, y);
   }
@@ -163,7 +178,9 @@ void Resampler::read(Tier& tier, int strip) {
 void Resampler::show(Tier& tier, int level, bool whole_rows, std::vector<std::function<void()>>& paintings) {
   const LevelPlan& plan = plans_[level];
   const int height = plan.size.height;
-  const Span span = span_of(level);
+  const Span span = span_of(level, view_.overlap);
+  // Where two levels are mixed, their magnifications have the true one as their mean.
+  const double most = std::exp2((1 - view_.overlap) / 2.0);
   const auto first = static_cast<std::int64_t>(std::floor(span.outer * height));
   const auto last = static_cast<std::int64_t>(std::floor(span.inner * height));
   LevelView& view = view_.levels[level];
@@ -177,12 +194,13 @@ void Resampler::show(Tier& tier, int level, bool whole_rows, std::vector<std::fu
     if (whole_rows) held.version(y) = version_;
     const double radius =
         plan.radius * std::exp2((view.own_row - static_cast<double>(row - first) - 0.5) / height);
-    paintings.emplace_back([=, this, &held, &plan, &shader = shader_for(level, strip, y)] {
+    const auto magnification = static_cast<float>(std::clamp(radius / plan.radius, 1 / most, most));
+    paintings.emplace_back([=, this, &held, &plan, &shader = shader_for(level, strip, y, magnification)] {
       if (whole_rows) return held.paint(y, 0, plan.size.width, shader);
       // The filter reaches a texel each way, however long those are.
       const double margin = 2 + radius * (7.0 / plan.size.width + std::exp2(1.0 / height) - 1);
       for (const Arc arc : visible_arcs(view_, plan.size.width, radius, margin)) {
-        held.paint(y, arc.left, arc.right, shader);
+        held.paint(y, arc.left, arc.right, shader, magnification);
       }
     });
   }

@@ -28,8 +28,9 @@ class Resampler {
  public:
   Resampler(StripSource source, ResamplerOptions options, Monitor& monitor);
 
-  /// Reads and colours what this view needs, and forgets the rest.
-  void seek(const Pose& pose, const Look& look);
+  /// Reads and colours what this view needs, and forgets the rest. With `unrest`, from 0 to 1, the colours
+  /// are for this frame alone: each place is shaded at its very size, so that levels need hardly overlap.
+  void seek(const Pose& pose, const Look& look, double unrest = 0);
   /// Fills `colors`, which has the size of these rows. Thread-safe.
   void fill(int top, int rows, Colors& colors) const { resample_rows(view_, top, rows, colors); }
 
@@ -47,15 +48,17 @@ class Resampler {
     int first;
     int last;
     std::map<int, std::vector<StripLevel>> strips = {};
+    std::vector<StripLevel> spare = {};  ///< Of the last strip that went out of view.
   };
 
   Depth depth_at(double radius) const;
   /// Degrees by which the view is rotated from the one that the strips were traced for.
   double turn() const { return pose_.turn + source_.turn_offset; }
-  Span span_of(int level) const;
+  Span span_of(int level, double overlap = 1) const;
   /// The depth of the frame that shows a place on the map at the level's radius, in steps of the shaders.
   std::int64_t shader_step(int level, Depth place) const;
-  const Shader& shader_for(int level, int strip, int y);
+  /// For a row that is shaded as it looks at `magnification` times the level's radius.
+  const Shader& shader_for(int level, int strip, int y, double magnification = 1);
   void load(Tier& tier);
   void read(Tier& tier, int strip);
   void show(Tier& tier, int level, bool whole_rows, std::vector<std::function<void()>>& paintings);

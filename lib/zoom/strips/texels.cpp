@@ -1,5 +1,7 @@
 #include "zoom/strips/texels.h"
 
+#include <hwy/cache_control.h>
+
 #include <algorithm>
 #include <array>
 #include <atomic>
@@ -57,8 +59,11 @@ struct Places {
       most = at_least(most, level);
     }
     const int coarsest = static_cast<int>(map.levels.size()) - 1;
-    first = std::clamp(static_cast<int>(hn::GetLane(hn::MinOfLanes(kFloats, least.v))), 0, coarsest);
-    last = std::clamp(static_cast<int>(hn::GetLane(hn::MaxOfLanes(kFloats, most.v)) + 1), 0, coarsest);
+    const auto level_at = [&](Floats level) HWY_ATTR {
+      return std::clamp(static_cast<int>(hn::GetLane(level.v)), 0, coarsest);
+    };
+    first = level_at(hn::MinOfLanes(kFloats, least.v) + Floats((1 - map.overlap) / 2));
+    last = level_at(hn::MaxOfLanes(kFloats, most.v) + Floats((1 + map.overlap) / 2));
   }
 
   Lanes<float> levels;  // Doublings inside the first level's radius.
@@ -85,54 +90,92 @@ HWY_INLINE Rgb decode(Ints texel) {
 
 using Line = std::array<Lanes<float>, 3>;
 
-// Adds one level's share of a run, through a bilinear filter.
-void add_level(const MapView& map, int index, const Places& places, Line& sums) {
-  const LevelView& level = map.levels[index];
-  const Floats last_row = static_cast<double>(level.rows.size()) - 1.001;
-  Lanes<std::int32_t> columns;
-  Lanes<std::int32_t> rows;
-  Lanes<float> right;
-  Lanes<float> down;
-  for (int k = 0; k < kRun; k += kLanes) {
-    const Floats turns = places.turns.load(k) - 0.5 / level.width;
-    const Floats x = at_most((turns - floor(turns)) * level.width, level.width * (1 - 1e-7));
-    // Only pixels with no share in this level are clamped.
-    const Floats y = at_most(
-        at_least(mul_add(places.levels.load(k) - index, level.height, level.own_row - 0.5), 0), last_row);
-    const Ints slab = whole((floor(x) + 0.5) * (1.0 / kSlab));
-    hn::Store(hn::Add(whole(x), hn::Mul(slab, hn::Set(kInts, level.height * kSlabStride - kSlab))), kInts,
-              &columns[k]);
-    hn::Store(whole(y), kInts, &rows[k]);
-    right.set(k, x - floor(x));
-    down.set(k, y - floor(y));
+// Where the pixels of a run read one level, through a bilinear filter.
+struct Taps {
+  void aim(const MapView& map, int index, const Places& places) {
+    const LevelView& level = map.levels[index];
+    const Floats own = index;
+    const Floats coarsest = static_cast<double>(map.levels.size() - 1);
+    const Floats width = level.width;
+    const Floats height = level.height;
+    const Floats half_column = 0.5 / level.width;
+    const Floats last_column = level.width * (1 - 1e-7);
+    const Floats own_row = level.own_row - 0.5;
+    const Floats last_row = static_cast<double>(level.rows.size()) - 1.001;
+    const Floats reach = (1 + map.overlap) / 2;
+    const Floats per_overlap = 1 / map.overlap;
+    const Ints slab_size = hn::Set(kInts, level.height * kSlabStride - kSlab);
+    Lanes<std::int32_t> columns;
+    Lanes<std::int32_t> rows;
+    for (int k = 0; k < kRun; k += kLanes) {
+      const Floats turns = places.turns.load(k) - half_column;
+      const Floats x = at_most((turns - floor(turns)) * width, last_column);
+      // Only pixels with no share in this level are clamped.
+      const Floats y = at_most(at_least(mul_add(places.levels.load(k) - own, height, own_row), 0), last_row);
+      const Ints slab = whole((floor(x) + 0.5) * (1.0 / kSlab));
+      hn::Store(hn::Add(whole(x), hn::Mul(slab, slab_size)), kInts, &columns[k]);
+      hn::Store(whole(y), kInts, &rows[k]);
+      right.set(k, x - floor(x));
+      down.set(k, y - floor(y));
+      const Floats apart = abs(at_most(at_least(places.levels.load(k), 0), coarsest) - own);
+      shares.set(k, saturate((reach - apart) * per_overlap));
+    }
+    const Texel* const* starts = level.rows.data();
+    for (int k = 0; k < kRun; ++k) {
+      hwy::Prefetch(texels[0][k] = starts[rows[k]] + columns[k]);
+      hwy::Prefetch(texels[1][k] = starts[rows[k] + 1] + columns[k]);
+    }
   }
 
+  std::array<std::array<const Texel*, kRun>, 2> texels;  // The left ones, above and below.
+  Lanes<float> right;
+  Lanes<float> down;
+  Lanes<float> shares;
+};
+
+void add_level(const Taps& taps, const Line& before, Line& sums) {
   // Gathers would take longer, and so would the imitation of them that the fence keeps the compiler from.
   HWY_ALIGN std::array<std::array<std::int32_t, 2 * kRun>, 2> pairs;
-  const Texel* const* starts = level.rows.data();
+#pragma GCC unroll 4
   for (int k = 0; k < kRun; ++k) {
-    std::memcpy(&pairs[0][2 * k], starts[rows[k]] + columns[k], 2 * sizeof(Texel));
-    std::memcpy(&pairs[1][2 * k], starts[rows[k] + 1] + columns[k], 2 * sizeof(Texel));
+    std::memcpy(&pairs[0][2 * k], taps.texels[0][k], 2 * sizeof(Texel));
+    std::memcpy(&pairs[1][2 * k], taps.texels[1][k], 2 * sizeof(Texel));
     std::atomic_signal_fence(std::memory_order_seq_cst);
   }
 
-  const Floats coarsest = static_cast<double>(map.levels.size() - 1);
   for (int k = 0; k < kRun; k += kLanes) {
-    const Floats share = at_least(1 - abs(at_most(at_least(places.levels.load(k), 0), coarsest) - index), 0);
-    Rgb sum = {sums[0].load(k), sums[1].load(k), sums[2].load(k)};
+    Rgb sum = {before[0].load(k), before[1].load(k), before[2].load(k)};
     for (int side = 0; side < 2; ++side) {
       Ints first;
       Ints second;
       hn::LoadInterleaved2(kInts, &pairs[side][2 * k], first, second);
-      const Floats weight = share * (side == 0 ? 1 - down.load(k) : down.load(k));
-      sum = mul_add(decode(first), weight * (1 - right.load(k)),
-                    mul_add(decode(second), weight * right.load(k), sum));
+      const Floats weight = taps.shares.load(k) * (side == 0 ? 1 - taps.down.load(k) : taps.down.load(k));
+      sum = mul_add(decode(first), weight * (1 - taps.right.load(k)),
+                    mul_add(decode(second), weight * taps.right.load(k), sum));
     }
     sums[0].set(k, sum.r);
     sums[1].set(k, sum.g);
     sums[2].set(k, sum.b);
   }
 }
+
+// The levels that a run reads.
+struct Sources {
+  void aim(const MapView& map, int left, int row) {
+    const Places places(map, left, row);
+    size = places.last - places.first + 1;
+    if (std::ssize(taps) < size) taps.resize(size);
+    for (int k = 0; k < size; ++k) taps[k].aim(map, places.first + k, places);
+  }
+
+  void read(Line& sums) const {
+    static constexpr Line kBlack = {};
+    for (int k = 0; k < size; ++k) add_level(taps[k], k == 0 ? kBlack : sums, sums);
+  }
+
+  std::vector<Taps> taps;
+  int size = 0;
+};
 
 // Sets `size` colours to those of `here`, from its second.
 void sharpen(const Line& above, const Line& here, const Line& below, int channel, int size, float* out) {
@@ -161,12 +204,17 @@ void sharpen(const Line& above, const Line& here, const Line& below, int channel
 void resample(const MapView& map, int top, int rows, Colors& colors) {
   constexpr int kInner = resampling::kRun - 2;
   std::array<resampling::Line, 4> lines = {};  // The last is only there to be read past the end of the third.
+  // A run is aimed while the one before it is read, so that its texels have come from memory by its turn.
+  std::array<resampling::Sources, 2> sources;
   for (int left = 0; left < map.width; left += kInner) {
+    const auto aim = [&](int y) HWY_ATTR {
+      sources[y % 2].aim(map, left - 1, std::clamp(top + y - 1, 0, map.height - 1));
+    };
+    aim(0);
     for (int y = 0; y < rows + 2; ++y) {
-      const resampling::Places places(map, left - 1, std::clamp(top + y - 1, 0, map.height - 1));
-      resampling::Line& line = lines[y % 3] = {};
-      for (int level = places.first; level <= places.last; ++level)
-        resampling::add_level(map, level, places, line);
+      if (y <= rows) aim(y + 1);
+      resampling::Line& line = lines[y % 3];
+      sources[y % 2].read(line);
       for (int channel = 0; channel < 3 && y >= 2; ++channel) {
         resampling::sharpen(lines[(y + 1) % 3], lines[(y + 2) % 3], line, channel,
                             std::min(kInner, map.width - left),

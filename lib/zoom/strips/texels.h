@@ -34,13 +34,14 @@ struct LevelView {
 };
 
 /// An exponential map, as a frame sees it. Each level has half the texels a side of the one before, and is
-/// shown alone at half its radius; between two such radii, both are mixed.
+/// shown alone at half its radius; midway between two such radii, both are mixed.
 struct MapView {
   int width = 0;  ///< Of the frame.
   int height = 0;
   std::complex<float> center;  ///< In pixels from the top left corner.
   float turn = 0;              ///< In turns, from 0 to 1.
   float first_radius = 0;
+  float overlap = 1;  ///< The share of that way in which they are mixed.
   std::vector<LevelView> levels;
 };
 
