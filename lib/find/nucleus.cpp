@@ -24,18 +24,18 @@ Linear copy_of_set(const Plane& plane, const Root& nucleus) {
 bool is_bulb(Plane& plane, Root& nucleus) {
   constexpr double kLeastForDisc = 0.45;
   constexpr double kNudge = 0x1p-5;
-  constexpr double kAccuracy = 0x1p-8;
+  constexpr double kShareOfSize = 0x1p-8;
   const Linear copy = copy_of_set(plane, nucleus);
   const HdrFloat size = least_size(copy);
   if (size * 256 < nucleus.clearance) return false;
-  const std::optional<Root> root = polish(plane, nucleus, size * kAccuracy, abs(copy));
+  const std::optional<Root> root = polish(plane, nucleus, size * kShareOfSize, abs(copy));
   if (!root) return true;
   nucleus = *root;
 
   const auto state_at = [&](double offset) {
     BigComplex c = nucleus.point;
     c.add(copy.x * offset);
-    Walker walker(plane, c, size * 0x1p-32, size * kAccuracy);
+    Walker walker(plane, c, size * 0x1p-32, size * kShareOfSize);
     walker.move_to(nucleus.period);
     return walker.state();
   };

@@ -58,9 +58,9 @@ void TileLoop::iterate_directly(int phase) {
 /// Returns false if the pixel goes on after all.
 bool TileLoop::stop(Batch& batch, Batch& after, std::size_t index, int phase, std::int64_t clock) {
   const auto reason = static_cast<Stop>(field(after, index, kStop));
-  Point next{static_cast<int>(field(batch, index, kPixel)),
-             static_cast<std::int64_t>(field(batch, index, kCount)) + clock + 1};
-  layout_.read_state(after, index, next);
+  Point next =
+      layout_.read_state(after, index, static_cast<int>(field(batch, index, kPixel)),
+                         static_cast<std::int64_t>(field(batch, index, kCount)) + clock + 1, {}, false);
   if (reason == Stop::kEscaped) {
     finish_escaped(next);
     return true;

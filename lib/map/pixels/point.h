@@ -89,21 +89,23 @@ struct Layout {
 
   int fields() const { return stripes ? kSaved : jacobian ? kStripe : kSecondSlope; }
 
-  /// All but what says which pixel it is.
-  void read_state(Batch& batch, std::size_t index, Point& point) const {
-    point.offset = get(batch, index, kOffset);
-    point.noise = get(batch, index, kNoise);
-    point.slope[0] = get(batch, index, kSlope);
-    if (jacobian) point.slope[1] = get(batch, index, kSecondSlope);
-    if (stripes) point.stripe = field(batch, index, kStripe);
+  /// With that pixel's number, count and place, but the rest from the batch.
+  Point read_state(Batch& batch, std::size_t index, int pixel, std::int64_t count, Complex u,
+                   bool wide) const {
+    return {pixel,
+            count,
+            u,
+            stripes ? field(batch, index, kStripe) : 0.5,
+            wide ? static_cast<std::int64_t>(field(batch, index, kExponent)) : 0,
+            get(batch, index, kOffset),
+            get(batch, index, kNoise),
+            {get(batch, index, kSlope), jacobian ? get(batch, index, kSecondSlope) : Complex{}}};
   }
 
   Point read(Batch& batch, std::size_t index, std::int64_t clock, bool wide) const {
-    Point point{static_cast<int>(field(batch, index, kPixel)),
-                static_cast<std::int64_t>(field(batch, index, kCount)) + clock, get(batch, index, kPlace)};
-    if (wide) point.exponent = static_cast<std::int64_t>(field(batch, index, kExponent));
-    read_state(batch, index, point);
-    return point;
+    return read_state(batch, index, static_cast<int>(field(batch, index, kPixel)),
+                      static_cast<std::int64_t>(field(batch, index, kCount)) + clock,
+                      get(batch, index, kPlace), wide);
   }
 
   void write(Batch& batch, std::size_t index, const Point& point, std::int64_t clock) const {
