@@ -181,7 +181,7 @@ struct Sources {
 void sharpen(const Line& above, const Line& here, const Line& below, int channel, int size, float* out) {
   // Bilinear filters blur more than a pixel's own square does. This much of the Laplacian takes that back, as
   // measured by `scripts/bench film_quality`.
-  constexpr double kAmount = 0.12;
+  constexpr double kAmount = 0.08;
   // In linear light a bright neighbour could pull a dark pixel to black, and give itself a halo.
   constexpr double kLeastLeft = 0.7;
   Lanes<float> sharp;
