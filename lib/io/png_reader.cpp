@@ -7,6 +7,7 @@
 #include <new>
 #include <span>
 #include <string>
+#include <string_view>
 
 #include "fathom/error.h"
 
@@ -52,12 +53,10 @@ class PngReader {
     png_set_chunk_malloc_max(png_, std::max(file_.size(), kMaxInflatedText));
     png_set_chunk_cache_max(png_, kMaxTextChunks);
     png_set_crc_action(png_, PNG_CRC_ERROR_QUIT, PNG_CRC_ERROR_QUIT);
-    if (!decode) {
-      png_set_keep_unknown_chunks(png_, PNG_HANDLE_CHUNK_NEVER, reinterpret_cast<png_const_bytep>("IDAT"), 1);
-      png_set_read_user_chunk_fn(png_, nullptr, [](png_structp, png_unknown_chunkp) { return 1; });
-    }
+    skips_pixels_ = !decode;
     png_read_info(png_, info_);
-    if (decode) read_rows();
+    if (!decode) return true;
+    read_rows();
     png_read_end(png_, info_);
     return true;
   }
@@ -79,14 +78,34 @@ class PngReader {
     }
   }
 
+  void take(std::span<char> out) {
+    file_.read(offset_, out);
+    offset_ += out.size();
+  }
+
+  // A length and a type. libpng reads no text beyond the pixels unless it decodes them, so to skip them, it
+  // is told that they start where the file ends.
+  void take_header(std::span<char> header) {
+    constexpr std::uint64_t kChecksumBytes = 4;
+    constexpr std::string_view kPixels = "IDAT";
+    const std::string_view type(&header[4], 4);
+    for (;;) {
+      take(header);
+      const std::uint64_t end =
+          offset_ + png_get_uint_32(reinterpret_cast<png_bytep>(header.data())) + kChecksumBytes;
+      // libpng allocates whatever length a chunk claims, so see first that the file reaches that far.
+      file_.read(end, {});
+      if (!skips_pixels_ || type != kPixels) break;
+      offset_ = end;
+    }
+    if (skips_pixels_ && type == "IEND") std::ranges::copy(kPixels, &header[4]);
+  }
+
   static void on_read(png_structp png, png_bytep out, std::size_t size) {
     auto& self = *static_cast<PngReader*>(png_get_io_ptr(png));
     try {
-      self.file_.read(self.offset_, {reinterpret_cast<char*>(out), size});
-      self.offset_ += size;
-      // libpng allocates whatever length a chunk claims, so see first that the file reaches that far.
-      const bool header = (png_get_io_state(png) & PNG_IO_CHUNK_HDR) != 0;
-      if (header) self.file_.read(self.offset_ + png_get_uint_32(out), {});
+      const std::span bytes(reinterpret_cast<char*>(out), size);
+      (png_get_io_state(png) & PNG_IO_CHUNK_HDR) != 0 ? self.take_header(bytes) : self.take(bytes);
       return;
     } catch (const InputError& error) {
       self.error_ = error.what();
@@ -108,6 +127,7 @@ class PngReader {
   const InputFile& file_;
   std::uint64_t offset_ = 0;
   std::string error_;
+  bool skips_pixels_ = false;
   int kept_bits_ = 0;  // 0 if the pixels are only checked.
   std::vector<std::uint8_t> pixels_;
   png_structp png_;

@@ -16,7 +16,11 @@ constexpr std::array<std::pair<std::string_view, std::int64_t>, 5> kNames = {
     {{"avx512", HWY_AVX3},
      {"avx2", HWY_AVX2},
      {"sse4", HWY_SSE4},
+#ifdef HWY_ALL_NEON
+     {"neon", HWY_ALL_NEON},
+#else
      {"neon", HWY_NEON},
+#endif
      {"scalar", HWY_SCALAR | HWY_EMU128}}};
 
 }  // namespace
