@@ -87,9 +87,13 @@ stop() {
 }
 
 @test "--instruction-set is obeyed" {
-  fathom render --size 16x9 --instruction-set scalar --stats stats.json -o a.png
-  jq -e '.instruction_set | test("scalar|emu"; "i")' stats.json
-  fails 2 "mmx" render --instruction-set mmx -o a.png
+  run -2 fathom render --instruction-set mmx -o a.png
+  [[ $output == *"'mmx'; it has "* ]]
+  IFS=', ' read -ra sets <<<"${output##*it has }"
+  for set in "${sets[@]}"; do
+    fathom render --size 16x9 --instruction-set "$set" --stats stats.json -o a.png
+    jq -e --arg set "${set/scalar/scalar|emu}" '.instruction_set | gsub("-"; "") | test($set; "i")' stats.json
+  done
 }
 
 @test "signals stop the reference, and leave the old output and at most a checkpoint" {
