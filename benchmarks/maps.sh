@@ -13,7 +13,7 @@ nanoseconds_per_step() {
 }
 
 part_maps() {
-  local view=(--size 640x360 --iterations 100000) map scene
+  local view=(--size 1920x1080 --iterations 100000) map scene
   map=$(file_of redshift_rider_e100)
   first=$(nanoseconds_per_step "$root/benchmarks/cubic_e100.json" "${view[@]}")
   second=$(nanoseconds_per_step "$map" "${view[@]}")

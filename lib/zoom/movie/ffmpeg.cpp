@@ -112,7 +112,11 @@ void Ffmpeg::fail(int status) const {
   if (WIFSIGNALED(status)) ending = fmt::format("was killed by signal {}", WTERMSIG(status));
   if (WIFEXITED(status) && status != 0) ending = fmt::format("failed with status {}", WEXITSTATUS(status));
   std::array<char, 600> log{};
-  if (pread(log_.get(), log.data(), log.size() - 1, 0) <= 0) throw FfmpegFailure("ffmpeg " + ending);
+  if (pread(log_.get(), log.data(), log.size() - 1, 0) <= 0) {
+    // On some systems, this is how posix_spawn says that it found no such program.
+    if (WIFEXITED(status) && WEXITSTATUS(status) == 127) cannot_start(ENOENT);
+    throw FfmpegFailure("ffmpeg " + ending);
+  }
   throw FfmpegFailure(fmt::format("ffmpeg {}: {}", ending, fmt::join(split(trim(log.data()), '\n'), "; ")));
 }
 
