@@ -101,5 +101,11 @@ TEST(Sweep, TheDefaultAgreesWithPlainPerturbationAndDirectIteration) {
   EXPECT_LE(wrong, pixels / 100'000);
 }
 
+// Its skew is 300 to 1, so that what c adds to a derivative can cancel one that is many pixels long.
+TEST(SkewedView, EndsThoughDerivativesCancel) {
+  const Location location = random_view(5707);
+  Judge(location, 6).expect_right(render(location, {}));
+}
+
 }  // namespace
 }  // namespace fathom::testing
