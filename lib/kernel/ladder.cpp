@@ -85,11 +85,8 @@ double Rung::error_at(double x_norm, int exponent) const {
 
 void Rung::narrow_to(const Disc& disc, int exponent) {
   const auto shift = [&](Complex by) {
-    for (auto& in_u : std::span(terms).first(orders[0] + 1)) {
-      for (int low = 0; low < kRows - 1; ++low) {
-        for (int j = kRows - 2; j >= low; --j) in_u[j] = in_u[j] + in_u[j + 1] * by;
-      }
-    }
+    for (auto& in_u : std::span(terms).first(orders[0] + 1))
+      in_u = Polynomial<kRows - 1>{in_u}.shifted(by).terms;
   };
   shift(disc.centre);
   const double last_v = power(std::sqrt(edge) * scale, exponent);
