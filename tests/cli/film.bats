@@ -95,8 +95,9 @@ psnr_of() { ffmpeg -nostdin -i "$1" -i "$2" -lavfi psnr -f null - 2>&1 | sed -n 
     zoom --size 64x64 --from-zoom 8 --frames 2 --codec "$codec" --depth "$depth" -o "$movie"
     [[ $(probe "$movie" v codec_name,pix_fmt) == "$codec,$format" ]]
     [[ $(probe "$movie" v color_space,color_transfer,color_primaries) == bt709,iec61966-2-1,bt709 ]]
-    # ProRes has only that range, and no tag for it.
-    [[ $codec == prores || $(probe "$movie" v color_range) == tv ]]
+    # ProRes has no tag for its one range, and newer ffprobe says so.
+    range=$(probe "$movie" v color_range)
+    [[ $range == tv || $codec,$range == prores,unknown ]]
   done <<'END'
 h264 10 a.mkv yuv420p10le
 hevc 10 a.mp4 yuv420p10le

@@ -89,6 +89,7 @@ stop() {
 @test "--instruction-set is obeyed" {
   run -2 fathom render --instruction-set mmx -o a.png
   [[ $output == *"'mmx'; it has "* ]]
+  [[ $output == *scalar || $output == *neon ]]
   IFS=', ' read -ra sets <<<"${output##*it has }"
   for set in "${sets[@]}"; do
     fathom render --size 16x9 --instruction-set "$set" --stats stats.json -o a.png
