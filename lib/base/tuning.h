@@ -31,6 +31,8 @@ constexpr double kSeriesDisplacement = 2e-5;
 constexpr double kLostRatio = 0x1p30;
 /// A frame may have one wrong pixel in 10,000, and far from all of its pixels are lost.
 constexpr double kNegligibleRevival = 3e-5;
+/// Rounding alone moves a pixel by about so many bits.
+constexpr double kDoubleBits = 48;
 
 // The reference.
 

@@ -87,7 +87,7 @@ class Direct {
         const Vec gain = advance(steps_[n], states[k], c[k], stripes);
         if constexpr (Pixels::kNear) states[k].gain = states[k].gain * gain;
         if (!kSquares || (length - n) % kLookEvery == 1) least[k] = hn::Min(least[k], size_of(states[k].r));
-        if (extras && watches_loss_) stopped[k] = either(stopped[k], is_lost(states[k]));
+        if (extras && watches_loss_) stopped[k] = either(stopped[k], is_lost_after(n, states[k]));
       }
     };
     if (kSquares && !extras && length_ == tuning::kDirectRun) {
@@ -126,12 +126,14 @@ class Direct {
         const Vec gain =
             advance(steps_[n], next, source_.added_to(centre_, Pixels(at + k * kLanes)), stripes);
         if constexpr (Pixels::kNear) add_gain(next, gain, contraction_);
-        stopped[k] = either(stopped[k], size_of(next.r) < least_derivative_);
+        // Column by column, as the test for this stage is, since one of them may have overflowed.
+        stopped[k] = either(stopped[k], both(is_below(next.r.front(), least_derivative_),
+                                             is_below(next.r.back(), least_derivative_)));
         states[k] = Pixels::choose_state(stopped[k], states[k], next);
         counts[k] = choose(stopped[k], counts[k], counts[k] + splat(1));
         stopped[k] = either(stopped[k], has_ended(states[k], counts[k]));
         if constexpr (Pixels::kNear) stopped[k] = either(stopped[k], is_inside(states[k].label, needed_));
-        if (extras && watches_loss_) stopped[k] = either(stopped[k], is_lost(states[k]));
+        if (extras && watches_loss_) stopped[k] = either(stopped[k], is_lost_after(n, states[k]));
       }
     }
     FATHOM_UNROLL for (std::size_t k = 0; k < kInFlight; ++k) {
@@ -152,8 +154,8 @@ class Direct {
     return hn::Not(both(norm(state.d) <= escape_, count < limit_));
   }
 
-  HWY_INLINE Mask is_lost(const State& state) const {
-    return max_norm(state.d) < splat(1 / tile_.thresholds.lost_ratio) * size_of(state.r);
+  HWY_INLINE Mask is_lost_after(int step, const State& state) const {
+    return is_lost(tile_.thresholds, state, steps_[step + 1 < length_ ? step + 1 : 0].power);
   }
 
   Tile& tile_;

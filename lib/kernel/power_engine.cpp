@@ -196,8 +196,7 @@ EngineTraits PowerEngine::traits() const {
                       .bits = scene.formula.has_creases() ? tuning::kCreaseJumpBits : tuning::kJumpBits,
                       .orbit_length = first.orbit->count_at(first.length),
                       .highest_limit = limits::kIterations};
-  // Errors must be as small as rounding, or pixels are lost to them long before they are to doubles.
-  if (scene.revival > tuning::kNegligibleRevival) traits.bits = tuning::kExactJumpBits;
+  traits.bits = std::max(traits.bits, std::min(scene.revival_bits, tuning::kExactJumpBits));
   // The pixels of a deep view follow the reference to its end. Those of a shallow one may part at once.
   if (scene.spacing < kShallowSpacing) traits.least_count = traits.orbit_length;
   for (const BlaOrbit& bla : scene.orbits) {

@@ -6,9 +6,11 @@
 #include <algorithm>
 #include <cmath>
 #include <new>
+#include <numbers>
 #include <optional>
 
 #include "base/cancel.h"
+#include "base/tuning.h"
 #include "number/decimal.h"
 #include "orbit/compute.h"
 
@@ -58,15 +60,17 @@ Stretch stretch_of(const Scene& scene, const Orbit& orbit, std::int64_t length, 
   return stretch;
 }
 
-/// Near a critical point of power p, a share s^(2 / (p - 1)) of the plane is contracted by s.
-double revival_by(const Scene& scene, const Orbit& orbit, HdrFloat gain) {
-  if (scene.is_unicritical() || orbit.ending != Ending::kEscaped) return 0;
-  // From the derivative at which doubles lose an orbit to that of a pixel that is resolved.
-  constexpr double kContractionBits = 24;
+/// A pixel passes a critical point of power p at z with the derivative r, and then escapes as that point
+/// does, stretching by G. Its distance is wrong if an error of s pixels is a hundredth of z / p r, and is
+/// resolved if p z^(p - 1) r G is under a hundred. Both hold only where z^p < 10^4 s / G, and z^2 of the
+/// plane is there.
+void add_revival(Scene& scene, const Orbit& orbit, HdrFloat gain) {
   const OrbitReader reader(orbit, scene.formula);
-  const double last = norm(reader.rounded(orbit.length()));
-  const double bits = kContractionBits + log2(gain / last) / 2;
-  return std::exp2(-2 * std::max(0.0, bits) / (reader.step(0).power - 1));
+  const HdrFloat last = abs(reader.z(orbit.length()));
+  const HdrFloat resolved = last * (100 * log2(last) * std::numbers::ln2) / sqrt(gain);
+  const double bits = log2(resolved * 100) - std::log2(tuning::kNegligibleRevival) * reader.step(0).power / 2;
+  scene.revival_bits = std::max(scene.revival_bits, bits);
+  scene.revived_derivative = std::max(scene.revived_derivative, to_double(resolved));
 }
 
 void add_charts(Scene& scene, const Location& location, const View& view, std::span<const Orbit> reference,
@@ -92,9 +96,9 @@ void add_orbit(Scene& scene, const Orbit& orbit, std::int64_t length, Monitor& m
   scene.orbits.push_back({&orbit, length, std::move(*tree), std::move(stretch.closest_returns)});
   scene.accrual = std::max(scene.accrual, stretch.accrual);
   scene.dwell = std::max(scene.dwell, to_double(stretch.accrual * sqrt(stretch.least)));
-  if (orbit.critical && length == orbit.length()) {
-    scene.revival = std::max(scene.revival, revival_by(scene, orbit, stretch.gain));
-  }
+  if (!scene.is_unicritical() && orbit.critical && length == orbit.length() &&
+      orbit.ending == Ending::kEscaped)
+    add_revival(scene, orbit, stretch.gain);
 }
 
 }  // namespace

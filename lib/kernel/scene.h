@@ -58,9 +58,11 @@ struct Scene : JumpSettings {
   HdrFloat accrual = 1;
   /// For about how many steps on end an orbit stays as contracted as it ever gets.
   double dwell = 1;
-  /// The chance that a pixel whose orbit has become chaotic in doubles passes so near a critical point, and
-  /// escapes so soon after, that it looks far from the set again.
-  double revival = 0;
+  /// A chaotic pixel may pass so near a critical point, and escape so soon after, that it looks far from the
+  /// set again. Few enough of those are wrong if errors move no pixel by more than 2^-revival_bits.
+  double revival_bits = 0;
+  /// It looks so if the pass leaves its derivative below this.
+  double revived_derivative = 0;
 };
 
 }  // namespace fathom

@@ -50,6 +50,18 @@ HWY_INLINE Vec phase_of(Vec count, int phases) {
   return hn::NegMulAdd(hn::Floor(count / splat(phases)), splat(phases), count);
 }
 
+/// Whether doubles cannot follow rebased pixels through a step of that power.
+template <class State>
+HWY_INLINE Mask is_lost(const Thresholds& thresholds, const State& state, int exponent) {
+  const Vec ratio = splat(1 / thresholds.lost_ratio);
+  const Mask lost =
+      either(is_below(state.d, ratio, state.r.front()), is_below(state.d, ratio, state.r.back()));
+  if (thresholds.lost_derivative == HUGE_VAL) return lost;
+  const Vec derivative = hn::Max(max_norm(to_narrow(state.r.front())), max_norm(to_narrow(state.r.back())));
+  const Vec slope = raise(max_norm(to_narrow(state.d)), exponent - 1);
+  return both(lost, slope * derivative < splat(thresholds.lost_derivative));
+}
+
 /// Tests on pixels that have just rebased, and are about to take a step of the given power.
 template <class Pixels>
 class StageTests {
@@ -78,9 +90,7 @@ class StageTests {
     if constexpr (Pixels::kNear)
       settled = either(settled, is_inside(pixels.get(Pixels::kLabel), thresholds_.contraction));
     if (Pixels::kFamily == Family::kQuadratic || thresholds_.lost_ratio == 0) return settled;
-    const Vec ratio = splat(1 / thresholds_.lost_ratio);
-    return either(
-        settled, either(is_below(state.d, ratio, state.r.front()), is_below(state.d, ratio, state.r.back())));
+    return either(settled, is_lost(thresholds_, state, exponent_));
   }
 
   /// That, or at the limit; which for a near pixel is the horizon.

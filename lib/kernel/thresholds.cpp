@@ -30,8 +30,13 @@ Thresholds::Thresholds(const Scene& scene, const Accuracy& accuracy, bool has_la
   if (!accuracy.shortcuts) contraction.times *= 2;
   // The squared gain of a period is about 1 / spacing for z^2, and nearly its square for high powers.
   wide = scene.julia || scene.spacing < HdrFloat(1, scene.formula.max_power() == 2 ? -900 : -450);
-  const bool may_revive = scene.revival > tuning::kNegligibleRevival;
-  lost_ratio = may_revive ? tuning::kLostRatio : 0;
+  const bool may_revive = scene.revival_bits > tuning::kDoubleBits;
+  if (may_revive) {
+    lost_ratio = tuning::kLostRatio;
+  } else if (scene.revival_bits > tuning::kJumpBitsAlone) {
+    lost_ratio = tuning::kLostRatio * std::exp2(scene.revival_bits - tuning::kDoubleBits);
+    lost_derivative = scene.revived_derivative;
+  }
   // If tighter jumps do not satisfy the probes, the rest tightens with them.
   const int order = scene.formula.family() == Family::kFolded ? 1 : 2;
   const double tightened =

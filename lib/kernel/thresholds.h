@@ -1,5 +1,7 @@
 #pragma once
 
+#include <cmath>
+
 #include "formula/contraction.h"
 #include "kernel/engine.h"
 #include "kernel/scene.h"
@@ -32,7 +34,9 @@ struct Thresholds {
   bool watches_spread;
   /// A pixel whose derivative gets above this times |z| is lost to doubles, and is iterated exactly. Zero if
   /// it does not matter which chaotic orbit it follows.
-  double lost_ratio;
+  double lost_ratio = 0;
+  /// Where few pixels revive, only those are lost whose next step leaves a derivative below this.
+  double lost_derivative = HUGE_VAL;
 };
 
 }  // namespace fathom

@@ -101,6 +101,15 @@ TEST(Sweep, TheDefaultAgreesWithPlainPerturbationAndDirectIteration) {
   EXPECT_LE(wrong, pixels / 100'000);
 }
 
+// A Julia set of power 7, in which one pixel in a thousand passes the critical point late and then escapes.
+TEST(RevivedPixels, HaveTheirTrueDistances) {
+  const Location location = random_view(3178);
+  const auto at = [&](int column, int row) { return row * location.width + column; };
+  const Judge judge(location, {at(27, 48), at(13, 68), at(16, 73)});
+  EXPECT_EQ(judge.resolved(), 3);
+  judge.expect_right_with_and_without_bla();
+}
+
 // Its skew is 300 to 1, so that what c adds to a derivative can cancel one that is many pixels long.
 TEST(SkewedView, EndsThoughDerivativesCancel) {
   const Location location = random_view(5707);
