@@ -118,10 +118,19 @@ constexpr std::int64_t kFirstHorizon = 1 << 9;
 /// In a deep view that is at least this many of its last closest return.
 constexpr std::int64_t kPeriodsToHorizon = 4;
 constexpr int kHorizonGrowth = 8;
-/// The search for a cycle gets one move for so many in the kernel, which is about a tenth of the time...
-constexpr std::int64_t kScalarMoveCost = 4096;
-/// ...and each search may take this many more than the tile has cost.
+/// The search for a cycle gets one move on the tree for so many in the kernel, and one on a rung for so many.
+/// Each is about a tenth of the time.
+constexpr std::int64_t kTreeMoveCost = 4096;
+constexpr std::int64_t kRungMoveCost = 256;
+/// A rung counts once more for so many of its terms.
+constexpr int kTermsPerMove = 4;
+/// Each search may take this many more moves on the tree than the tile has cost.
 constexpr std::int64_t kLeastSearch = 128;
+/// A pixel that will contract soon is still searched on rungs if that saves so many moves of the kernel.
+constexpr std::int64_t kDearPixel = 1 << 14;
+/// While no pixel of a tile has had a cycle, each failure passes over so many times as many as the last.
+constexpr std::int64_t kHopelessOnTree = 32;
+constexpr std::int64_t kHopelessOnRungs = 4;
 /// At the last one, after which pixels stay undecided, a proof is worth this many though it saves no time.
 constexpr std::int64_t kLastProofMoves = 8;
 /// In a view of slow pixels, the centre's cycle is worth a few hundredths of a second.
@@ -138,6 +147,8 @@ constexpr double kLeastInsideDistance = 4;
 constexpr std::size_t kMostDiscs = 24;
 /// An orbit with more closest returns is creeping, and contracts by itself.
 constexpr int kMostPeriodGuesses = 200;
+/// A minibrot of this many pixels across has enough slow ones to pay for rungs to search them on.
+constexpr double kLeastChartedMinibrot = 4;
 /// A proof takes rungs that shift c by less than this share of a pixel.
 constexpr double kLargestProofShift = 0x1p-9;
 
@@ -147,6 +158,8 @@ constexpr double kLargestProofShift = 0x1p-9;
 constexpr std::int64_t kSlowPixel = 2048;
 /// A rung's relative error at its edge. Chaotic pixels need only that it changes no drift measurably.
 constexpr double kRungError = 0x1p-20;
+/// A rung that does not hold at its edge is tried again at this share of it.
+constexpr double kEdgeStride = 1 / 1.05;
 /// What doubles may get wrong in a rung that has no part at full precision.
 constexpr double kOuterRungRounding = 0x1p-30;
 /// One of the first order must be this right, and each further order spares it a bit.
@@ -173,7 +186,7 @@ constexpr std::int64_t kLeastRungPeriods = 16;
 constexpr std::int64_t kLeastStripedRungSteps = 64;
 /// After this many rungs pixels leave a ladder, in case another stage suits them better by now.
 constexpr int kRungsPerVisit = 1024;
-constexpr int kRungsPerVisitByCycle = 24;
+constexpr int kRungsPerVisitByCycle = 12;
 /// The last one in so many leaves too, and comes back when there are others to fill its vector.
 constexpr std::size_t kEntrantsPerStraggler = 4;
 /// Ladders further from a cycle start from a near return after about so many periods. A shorter one is not
@@ -183,6 +196,21 @@ constexpr std::int64_t kMostTurnPeriods = 1024;
 /// Each is this share as far from 0 as the one before, so that their discs overlap, down to the second share.
 constexpr double kOuterStride = 0.65;
 constexpr double kOutermost = 0.1;
+/// A gate with more petals has too little room in each.
+constexpr int kMostPetals = 5;
+/// The way through a gate starts after so many turns of its petals. Pixels are offered it every few turns.
+constexpr int kTurnsToEntry = 8;
+/// A transit's relative error where pixels are expected, and that of each of its parts. It is used up to so
+/// many times as far out.
+constexpr double kTransitError = 0x1p-30;
+constexpr double kTransitPartError = 0x1p-38;
+constexpr double kWidestTransit = 4;
+/// A transit ends when so many ever shorter parts would spoil it.
+constexpr int kTransitTries = 3;
+/// More would take over half a second to join.
+constexpr int kMostTransitParts = 2048;
+/// An orbit that has taken so many times the longest rung is not coming out.
+constexpr std::int64_t kLongestPassage = 4;
 /// A rung that is a copy of the formula is taken so many times between looks at its pixels.
 constexpr int kCopyRun = 32;
 /// A cycle is worth a ladder of its own if the logarithm of its multiplier is within this of 0.

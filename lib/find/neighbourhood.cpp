@@ -19,7 +19,7 @@ class PerturbedWalk : public Walk {
   void move(std::int64_t most) override {
     if (state_.count > 0) narrow_clearance(max_norm(state_.z));
     pixel_.move(most);
-    set_conformal(pixel_.count(), pixel_.z(), pixel_.by_u * per_pixel_, pixel_.by_z);
+    set_conformal(pixel_.count(), pixel_.z(), pixel_.jet.by_u * per_pixel_, pixel_.jet.by_z);
   }
 
  private:

@@ -5,17 +5,11 @@
 #include <vector>
 
 #include "formula/contraction.h"
+#include "kernel/cycle_finder.h"
 #include "kernel/engine.h"
-#include "kernel/pixel_walk.h"
 #include "kernel/series.h"
 
 namespace fathom {
-
-struct Cycle {
-  std::int64_t period = 0;
-  HdrComplex point;
-  double distance = 0;  ///< From the pixel to the edge of the set, in pixels.
-};
 
 /// A pixel whose iteration has got as far as z_count.
 struct PausedPixel {
@@ -25,50 +19,41 @@ struct PausedPixel {
   std::int64_t count = 0;
 };
 
-/// Serves one thread, and is quickest for pixels that lie close together.
+/// Decides which pixels are worth a search, and in which way. It serves one thread.
 class CycleSearch {
  public:
-  CycleSearch(const Scene& scene, std::span<const Ladder> ladders, const Accuracy& accuracy,
-              std::optional<Cycle> guess, Monitor& monitor);
-
-  /// From now on it gives up after that many moves.
-  void allow(std::int64_t moves) { moves_left_ = moves; }
-  /// Sets out to search that many pixels of a tile which has cost that many moves. At the `last` horizon a
-  /// proof saves no time.
-  void begin_round(std::int64_t tile_cost, std::size_t pixels, bool last, const Contraction& contraction);
+  /// `rungs` must outlive it.
+  CycleSearch(const Scene& scene, const RungMap& rungs, const Accuracy& accuracy, std::optional<Cycle> guess,
+              Monitor& monitor);
+  CycleSearch(const CycleSearch&) = delete;
+  CycleSearch& operator=(const CycleSearch&) = delete;
 
   /// Whether cycle_of() applies: to z^p + c, which has at most one attracting cycle, and is inside if it has.
   static bool has_one_cycle(const Scene& scene) {
     return scene.is_unicritical() && scene.formula.family() != Family::kFolded;
   }
+  /// With its true period, if that many moves find it.
+  std::optional<Cycle> cycle_of(Complex u, std::int64_t moves);
 
-  /// Its period may be a multiple of the true one. A `late` point of the orbit is a good start for Newton's
-  /// method.
-  std::optional<Cycle> cycle_of(Complex u, std::optional<HdrComplex> late = {});
-  Cycle shortest(Complex u, Cycle cycle);
-
-  /// For any formula.
+  /// Sets out to search that many pixels of a tile which has cost that many moves. At the `last` horizon a
+  /// proof saves no time.
+  void begin_round(std::int64_t tile_cost, std::size_t pixels, bool last, const Contraction& contraction);
+  /// For any formula. It is quickest if each pixel lies next to the one before.
   bool proves_inside(const PausedPixel& pixel);
 
  private:
-  bool move(PixelWalk& walk, std::int64_t most_steps);
-  std::optional<Cycle> search_returns(Complex u, const std::optional<HdrComplex>& late);
-  std::optional<Cycle> settle(Complex u, HdrComplex point, std::int64_t period, int rounds);
-  bool has_cycle(const PausedPixel& pixel);
+  bool has_cycle(const PausedPixel& pixel, bool promising);
+  void add_disc(Complex u, const Cycle& cycle);
   bool is_trapped(const PausedPixel& pixel);
 
   const Scene& scene_;
   std::int64_t limit_;
-  double epsilon_;
-  std::int64_t moves_left_ = 0;
-  std::int64_t per_proof_ = 0;
-  HdrFloat promising_gain_;  // Below it, a pixel will have contracted enough by the next horizon.
+  RungWalker walker_;
+  CycleFinder<RungRoute> on_rungs_;
+  CycleFinder<TreeRoute> on_tree_;
+  std::int64_t per_proof_ = 0;  // What one saves, in moves of the kernel.
+  HdrFloat promising_gain_;     // Below it, a pixel will have contracted enough by the next horizon.
   std::int64_t promising_ = 0;
-  std::int64_t misses_ = 0;
-  std::int64_t patience_ = 0;
-  const Ladder* ladder_ = nullptr;  // The deepest about 0.
-  Monitor& monitor_;
-  std::optional<Cycle> last_;
   std::vector<Disc> inside_;
 };
 

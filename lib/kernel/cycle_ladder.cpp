@@ -18,27 +18,39 @@ using Row = CycleSeries::Row;
 /// Short charts leave nothing out.
 bool is_whole(const Chart& chart) { return chart.offset.growth_after(ChartSeries::Row::kOrder) == 0; }
 
+struct Image {
+  HdrComplex z;
+  HdrComplex slope;
+};
+
+/// Where a chart takes z, if z is anywhere near its disc.
+std::optional<Image> image_of(const HdrComplex& z, const Chart& chart, int exponent) {
+  const HdrFloat per_unit = 1 / chart.unit;
+  const HdrComplex v = power(z, exponent) * per_unit;
+  if (abs(v) > (is_whole(chart) ? 1 / chart.unit * 4 : 1)) return std::nullopt;
+  HdrComplex value;
+  HdrComplex slope;
+  for (int k = ChartSeries::Row::kOrder; k >= 0; --k) {
+    slope = slope * v + value;
+    value = value * v + chart.offset.rows[0][k];
+  }
+  return Image{chart.end + value, slope * power_slope(z, exponent) * per_unit};
+}
+
 /// The chart's fixed point nearest to 0, if that is nearly neutral and well within it.
 std::optional<HdrComplex> neutral_point(const Chart& chart, int exponent) {
   constexpr int kRounds = 60;  // Near a cusp, each only halves the error.
-  const HdrFloat per_unit = 1 / chart.unit;
   // Off the real axis, where the fixed points of a real c may be.
   HdrComplex z = chart.end * Complex{0.5, 0.125};
   HdrComplex multiplier;
   HdrComplex change;
   for (int round = 0; round < kRounds; ++round) {
-    const HdrComplex v = power(z, exponent) * per_unit;
-    if (abs(v) > 1) return std::nullopt;
-    HdrComplex value;
-    HdrComplex slope;
-    for (int k = ChartSeries::Row::kOrder; k >= 0; --k) {
-      slope = slope * v + value;
-      value = value * v + chart.offset.rows[0][k];
-    }
-    multiplier = slope * power_slope(z, exponent) * per_unit;
+    const std::optional<Image> image = image_of(z, chart, exponent);
+    if (!image) return std::nullopt;
+    multiplier = image->slope;
     const HdrComplex slack = HdrComplex(Complex{1, 0}) - multiplier;
     if (slack.mantissa == Complex{}) break;
-    change = (chart.end + value - z) / slack;
+    change = (image->z - z) / slack;
     z = z + change;
   }
   const bool within = abs(power(z, exponent)) < chart.exact_radius || is_whole(chart);
@@ -112,16 +124,11 @@ bool double_draft(RungDraft& draft, BigComplex& slope, double largest_u) {
   second_slope.add(curve.shifted(start)[1] * per_unit);
   BigMultiplier(slope.re.bits()).multiply(slope, second_slope);
 
-  CycleSeries second = draft.offset.shifted(start);
-  draft.constant = draft.constant + second.rows[0][0];
-  second.rows[0].terms[0] = {};
   // The halves' errors add up, the second's from further out.
   draft.least_growth =
       draft.growth(kOrder) * std::pow(1 + power(stretch + shift / radius, kOrder), 1.0 / kOrder);
-  draft.offset = second.of(draft.offset * per_unit);
+  draft.append(RungDraft(draft));
   set_slope(draft, slope);
-  draft.steps *= 2;
-  draft.stripe = then(draft.stripe, draft.stripe);
   draft.rescale(std::min(1.0, 1 / draft.growth(kOrder)));
   return true;
 }
@@ -153,19 +160,50 @@ std::optional<RungDraft> draft_about(const HdrComplex& point, const Chart& chart
   return draft;
 }
 
-Ladder ladder_by_doubling(const HdrComplex& point, RungDraft draft, BigComplex slope, const Chart& chart,
-                          const Scene& scene) {
-  Ladder ladder{HdrFloat(1, point.exponent), point.mantissa, 1, {}};
-  // Orbits that leave the chart's disc would meet the terms that it lacks.
+/// The draft, twice that, four times... Orbits that leave the chart's disc would meet the terms that it
+/// lacks, so no unit reaches that far.
+std::vector<RungDraft> doublings_of(RungDraft draft, BigComplex slope, const HdrComplex& point,
+                                    const Chart& chart, const Scene& scene) {
   const HdrFloat room =
       is_whole(chart) ? abs(point) : (root(chart.exact_radius, scene.formula.max_power()) - abs(point)) / 2;
+  std::vector<RungDraft> doublings;
+  if (!(room > 0)) return doublings;
   do {
     if (draft.drift(scene.radius) > tuning::kRungDrift) break;
-    if (draft.steps < std::max(least_rung_steps(scene), tuning::kLeastRungPeriods * chart.steps)) continue;
-    const double edge = draft.widest(Rung::kCycleOrder, std::min(1.0, to_double(room / draft.unit)));
-    add_rung(ladder, draft.finish(Rung::kCycleOrder, edge, ladder, scene.radius));
+    doublings.push_back(draft);
+    if (room < draft.unit) doublings.back().rescale(room / draft.unit);
   } while (draft.steps < limits::kIterations && double_draft(draft, slope, scene.radius));
+  return doublings;
+}
+
+Ladder ladder_of(std::span<const RungDraft> doublings, const HdrComplex& point, const Chart& chart,
+                 const Scene& scene) {
+  Ladder ladder{HdrFloat(1, point.exponent), point.mantissa, 1, {}};
+  for (const RungDraft& draft : doublings) {
+    if (draft.steps < std::max(least_rung_steps(scene), tuning::kLeastRungPeriods * chart.steps)) continue;
+    add_rung(ladder,
+             draft.finish(Rung::kCycleOrder, draft.widest(Rung::kCycleOrder, 1), ladder, scene.radius));
+  }
   return ladder;
+}
+
+/// A cycle is a gate with q petals if its multiplier is all but a q-th root of 1. The critical orbit then
+/// creeps into it.
+void add_gate(Ladder& ladder, std::span<const RungDraft> doublings, const HdrComplex& point,
+              const Chart& chart, const Scene& scene, Monitor& monitor) {
+  const Complex multiplier = to_complex(doublings.front().offset.rows[0][1] * (1 / doublings.front().unit));
+  int petals = 1;
+  while (abs(power(multiplier, petals) - Complex{1, 0}) > tuning::kNeutral) {
+    if (++petals > tuning::kMostPetals) return;
+  }
+  std::vector<HdrComplex> orbit;
+  for (HdrComplex z; std::ssize(orbit) < tuning::kTurnsToEntry * petals; orbit.push_back(z - point)) {
+    const std::optional<Image> image = image_of(z, chart, scene.formula.max_power());
+    if (!image) return;
+    z = image->z;
+  }
+  const HdrFloat radius = abs(orbit[tuning::kTurnsToEntry / 2 * petals - 1] - orbit.back());
+  add_transits(ladder, std::span(orbit).last(petals), radius, doublings, scene, monitor);
 }
 
 /// Further out, orbits go round the cycle on closed curves, and all but return after some number of periods:
@@ -189,7 +227,7 @@ void add_outer_ladders(std::vector<Ladder>& ladders, const HdrComplex& centre, c
     draft->rescale(std::min(1.0, 1 / draft->growth(Rung::kCycleOrder)));
     BigComplex slope(128);
     slope.add(draft->offset.rows[0][1] * (1 / draft->unit));
-    Ladder ladder = ladder_by_doubling(point, *draft, slope, chart, scene);
+    Ladder ladder = ladder_of(doublings_of(*draft, slope, point, chart, scene), point, chart, scene);
     for (Rung& rung : ladder.rungs) rung.error += draft->rounding * abs(ladder.anchor);
     if (ladder.rungs.empty() || ladder.rungs.back().steps < 4 * static_cast<double>(draft->steps)) return;
     ladders.push_back(std::move(ladder));
@@ -211,8 +249,10 @@ bool add_cycle_ladders(std::vector<Ladder>& ladders, const Chart& chart, const S
   const ExactPeriod exact = exact_period(*point, chart.steps, scene, monitor);
   draft->constant = exact.miss;
   set_slope(*draft, exact.slope);
-  Ladder ladder = ladder_by_doubling(*point, *draft, exact.slope, chart, scene);
+  const std::vector<RungDraft> doublings = doublings_of(*draft, exact.slope, *point, chart, scene);
+  Ladder ladder = ladder_of(doublings, *point, chart, scene);
   if (ladder.rungs.empty()) return false;
+  add_gate(ladder, doublings, *point, chart, scene, monitor);
   ladders.push_back(std::move(ladder));
   add_outer_ladders(ladders, *point, chart, scene, monitor);
   return true;

@@ -52,6 +52,8 @@ class Direct {
   template <bool kWatched>
   HWY_NOINLINE void pass(Batch& batch, Batch& leavers) {
     sorter_.account(tile_.work.steps, batch.size() * length_);
+    tile_.surcharge +=
+        std::max<std::int64_t>(0, kInFlight * kLanes - static_cast<std::int64_t>(batch.size())) * length_;
     Batch::Marks marks;
     std::fill_n(marks.begin(), batch.size() / 64 + 2, 0);
     const auto run_all = [&](auto extras) FATHOM_LAMBDA {

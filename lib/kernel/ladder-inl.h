@@ -24,11 +24,18 @@ class Climb {
     if (!Pixels::kWide && ladder_.unit.exponent * 2 * (power_ - 1) < -960) return;
     const Workspace::Lease nearby(tile_.workspace);
     const auto centre = broadcast<typename Pixels::Number>(HdrComplex(ladder_.anchor * -1) * ladder_.unit);
-    const auto reach = broadcast<typename Pixels::Real>(ladder_.unit * std::sqrt(ladder_.rungs.front().edge));
+    const auto reach = broadcast<typename Pixels::Real>(ladder_.unit * limits_.reach);
     sorter_.sift(batch, *nearby,
                  [&](Pixels pixels) FATHOM_LAMBDA { return is_below(pixels.offset() + centre, reach); });
     if (nearby->empty()) return;
     convert(*nearby, -1);
+    for (std::size_t transit = 0; transit < ladder_.transits.size(); ++transit) {
+      const Workspace::Lease passing(tile_.workspace);
+      sift<true>(*nearby, ladder_.rungs.size() + transit, *passing);
+      if (passing->empty()) continue;
+      apply(ladder_.transits[transit], *passing);
+      sorter_.merge(*passing, *nearby);
+    }
     const Workspace::Leases batches(tile_.workspace, ladder_.rungs.size());
     for (std::size_t rung = batches.size(); rung-- > 0 && !nearby->empty();)
       sift<true>(*nearby, rung, batches[rung]);
@@ -88,7 +95,9 @@ class Climb {
   /// Transfers the pixels that fit a rung, or those that do not.
   template <bool kFits>
   HWY_NOINLINE void sift(Batch& from, std::size_t number, Batch& to) {
-    const Rung& rung = ladder_.rungs[number];
+    const std::size_t rungs = ladder_.rungs.size();
+    const Rung& rung = number < rungs ? ladder_.rungs[number] : ladder_.transits[number - rungs];
+    const Narrow shift = splat(rung.centre * -1);
     const LadderLimits::Limit& limit = limits_.limits[number];
     const Vec floor = splat(limit.floor);
     const Vec rounding = splat(limit.rounding);
@@ -104,7 +113,7 @@ class Climb {
     const int tail_order = rung.orders[0] * ladder_.exponent;
     Batch::Marks marks;
     const std::size_t marked = mark<Plain>(from, marks, [&](Plain pixels) FATHOM_LAMBDA {
-      const Vec size = norm(pixels.offset());
+      const Vec size = norm(pixels.offset() + shift);
       const Vec slope = linear ? splat(1) : lower_power(size);
       const Vec share = size * per_edge;
       const Vec error = limit.tail == 0 ? rounding : hn::MulAdd(tail, raise(share, tail_order), rounding);
@@ -143,7 +152,7 @@ class Climb {
     const Vec scale = splat(rung.scale);
     std::array<Narrow, kInFlight> v, value, slope, by_u;
     FATHOM_UNROLL for (std::size_t k = 0; k < kInFlight; ++k) {
-      const Narrow y = Plain(batch.at(at + k * kLanes)).offset() * scale;
+      const Narrow y = (Plain(batch.at(at + k * kLanes)).offset() + splat(rung.centre * -1)) * scale;
       v[k] = linear ? y : lower_power(y) * y;
       value[k] = slope[k] = by_u[k] = splat(Complex{});
     }

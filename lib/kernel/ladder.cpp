@@ -123,8 +123,7 @@ double RungDraft::drift(double largest_u) const {
 double RungDraft::widest(int order, double most) const {
   double edge = std::min(most, radius(order, tuning::kRungError));
   // A pixel that passed 0 within a rung would miss the deeper ladders, and might do so again and again.
-  constexpr double kStride = 1.05;
-  while (has_critical_point(offset.rows[0], order, edge * kStride)) edge /= kStride;
+  while (has_critical_point(offset.rows[0], order, edge / tuning::kEdgeStride)) edge *= tuning::kEdgeStride;
   return edge;
 }
 
@@ -132,6 +131,16 @@ void RungDraft::rescale(HdrFloat factor) {
   unit = unit * factor;
   offset = offset.scaled(factor);
   least_growth *= to_double(factor);
+}
+
+void RungDraft::append(const RungDraft& next, const HdrComplex& about) {
+  const HdrComplex per_unit(1 / next.unit, 0);
+  Series second = next.offset.shifted(to_complex((constant - about) * per_unit));
+  constant = next.constant + second.rows[0][0];
+  second.rows[0].terms[0] = {};
+  offset = second.of(offset * per_unit);
+  steps += next.steps;
+  stripe = then(stripe, next.stripe);
 }
 
 Rung RungDraft::finish(int order, double edge, const Ladder& ladder, double largest_u) const {

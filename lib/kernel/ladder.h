@@ -10,8 +10,8 @@
 
 namespace fathom {
 
-/// x' as a polynomial in v = (scale x)^exponent and in u. Its errors are given as the change of
-/// w = x^exponent that would have the same effect.
+/// x' as a polynomial in v = (scale x)^exponent and in u, where x is taken from its centre. Its errors are
+/// given as the change of w = x^exponent that would have the same effect.
 struct Rung {
   /// The orders of rungs that reach as far as they can: about 0, and about a cycle, whose symmetry leaves
   /// only some of the terms to do the work.
@@ -22,6 +22,7 @@ struct Rung {
   double steps = 0;
   /// In v, for the powers of u that the kernel takes: 0, 1 and 2. It is -1 for one that is left out.
   std::array<int, 3> orders = {};
+  Complex centre = {};
   double scale = 0;
   std::array<std::array<Complex, kRows>, kCycleOrder + 1> terms = {};  ///< By order in v, then in u.
   double edge = 0;  ///< The norm of x up to which it holds.
@@ -46,6 +47,8 @@ struct Ladder {
   Complex anchor;  ///< A point of a cycle, with the exponent 1; or 0, with the formula's power.
   int exponent = 1;
   std::vector<Rung> rungs;
+  /// Rungs with centres of their own, in the order in which they lead through the gate of a cycle.
+  std::vector<Rung> transits = {};
   bool holds_a_cycle = false;  ///< Whether some of its pixels are better off on the ladder of a cycle.
 };
 

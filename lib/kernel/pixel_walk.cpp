@@ -36,7 +36,7 @@ PixelWalk::PixelWalk(const Scene& scene, double epsilon, Complex u, const HdrCom
       at_origin_(count == 0 && start.mantissa == Complex{}) {}
 
 void PixelWalk::move(std::int64_t most_steps) {
-  if (ladder_ != nullptr && index_ == 0 && !at_origin_ && take_rung(most_steps)) return;
+  if (walker_ != nullptr && index_ == 0 && !at_origin_ && take_rung(most_steps)) return;
   const Orbit& orbit = *bla_->orbit;
   const bool folded = scene_.formula.family() == Family::kFolded;
   const std::int64_t here = orbit.count_at(index_);
@@ -67,7 +67,7 @@ void PixelWalk::move(std::int64_t most_steps) {
     ++index_;
   }
   if (std::exchange(at_origin_, false)) {
-    by_z = Complex{1, 0};
+    jet.by_z = Complex{1, 0};
     stretch = 1;
     bend = 0;
   }
@@ -76,33 +76,14 @@ void PixelWalk::move(std::int64_t most_steps) {
 }
 
 bool PixelWalk::take_rung(std::int64_t most_steps) {
-  const Complex x = to_complex(d_ * (1 / ladder_->unit));
-  const int exponent = ladder_->exponent;
-  const auto rung = std::find_if(ladder_->rungs.rbegin(), ladder_->rungs.rend(), [&](const Rung& each) {
-    return norm(x) < each.edge && each.steps <= static_cast<double>(most_steps) &&
-           each.error_at(norm(x), exponent) < each.per_pixel * tuning::kLargestProofShift;
-  });
-  if (rung == ladder_->rungs.rend()) return false;
-  const Complex u = to_complex(u_);
-  const Complex v = power(x * rung->scale, exponent);
-  // With its derivatives: by v, half of that by v again, by u, and by both.
-  Complex value, slope, curve, push, twist;
-  for (int order = rung->orders[0]; order >= 0; --order) {
-    const auto& [plain, by_u1, by_u2, by_u3] = rung->terms[order];
-    curve = curve * v + slope;
-    slope = slope * v + value;
-    value = value * v + plain + (by_u1 + (by_u2 + by_u3 * u) * u) * u;
-    twist = twist * v + push;
-    push = push * v + by_u1 + (by_u2 * 2 + by_u3 * u * 3) * u;
-  }
-  const HdrFloat unit = ladder_->unit;
-  const HdrFloat scale = rung->scale / unit;
-  const ConformalJump inner = conformal_step(d_ * scale, exponent, {});
-  chain(inner.a * scale, {}, inner.q * (scale * scale * 2), {});
-  chain(HdrComplex(slope) * unit, HdrComplex(push) * unit, HdrComplex(curve) * (unit * 2),
-        HdrComplex(twist) * unit);
-  d_ = HdrComplex(value) * unit;
-  base_ += static_cast<std::int64_t>(rung->steps);
+  const HdrFloat unit = walker_->map().unit;
+  Passage<Complex> passage{to_complex(d_ * (1 / unit))};
+  walker_->aim(to_complex(u_));
+  if (walker_->move(passage, most_steps) == 0) return false;
+  const auto& [by_u, by_z, by_zz, by_uz] = passage.jet;
+  jet.then({HdrComplex(by_u) * unit, by_z, HdrComplex(by_zz) * (1 / unit), by_uz});
+  d_ = HdrComplex(passage.z) * unit;
+  base_ += passage.count;
   return true;
 }
 
@@ -119,7 +100,7 @@ void PixelWalk::jump(const ConformalJump& jump, const Validity& validity, std::i
   const HdrComplex along_d = jump.a + jump.q * d_ + jump.p * u_;
   const HdrComplex along_u = jump.b + jump.s * u_;
   const HdrComplex slope = along_d + jump.q * d_;
-  chain(slope, along_u + jump.p * d_ + jump.s * u_, jump.q * 2, jump.p);
+  jet.then({along_u + jump.p * d_ + jump.s * u_, slope, jump.q * 2, jump.p});
   widen(abs(slope), validity.scale.mantissa == 0 ? HdrFloat() : static_cast<double>(moves) / validity.scale);
   d_ = along_d * d_ + along_u * u_;
 }
@@ -129,7 +110,7 @@ void PixelWalk::step(bool with_source) {
   const HdrComplex reference = reader_->z(index_);
   const HdrComplex z = reference + d_;
   const ConformalJump own = conformal_step(z, exponent, with_source ? scene_.source.x : HdrComplex());
-  chain(own.a, own.b, own.q * 2, {});
+  jet.then({own.b, own.a, own.q * 2, {}});
   widen(abs(own.a), (exponent - 1) / 2.0 / std::max(abs(z), HdrFloat(1, kZeroExponent / 8)));
   d_ = power_offset(reference, z, d_, exponent) + own.b * u_;
 }
@@ -145,16 +126,6 @@ void PixelWalk::folded_step() {
         (next.power - 1) / 2.0 / std::max(abs(z), HdrFloat(1, kZeroExponent / 8)));
   d_ =
       folded_offset(next.after, point.raised, power_offset(reference, z, d, next.power)) + scene_.source * u_;
-}
-
-/// Through a map with the given derivatives by d, by u, by d twice, and by both.
-void PixelWalk::chain(const HdrComplex& slope, const HdrComplex& push, const HdrComplex& curve,
-                      const HdrComplex& twist) {
-  const HdrComplex bent = curve * by_z;
-  by_zz = slope * by_zz + bent * by_z;
-  by_uz = slope * by_uz + bent * by_u + twist * by_z;
-  by_z = slope * by_z;
-  by_u = slope * by_u + push;
 }
 
 void PixelWalk::widen(HdrFloat slope, HdrFloat own_bend) {

@@ -2,7 +2,7 @@
 
 #include <optional>
 
-#include "kernel/ladder.h"
+#include "kernel/rung_walker.h"
 
 namespace fathom {
 
@@ -13,8 +13,8 @@ class PixelWalk {
   PixelWalk(const Scene& scene, double epsilon, Complex u, const HdrComplex& start = {},
             std::int64_t count = 0);
 
-  /// Lets it take those rungs of a ladder about 0 that shift c by far less than a pixel.
-  void climb(const Ladder* ladder) { ladder_ = ladder; }
+  /// Lets it take rungs after each rebase.
+  void climb(RungWalker& walker) { walker_ = &walker; }
 
   /// One step, leap or jump of at most that many steps, and the rebase after it if that is due.
   void move(std::int64_t most_steps);
@@ -24,11 +24,8 @@ class PixelWalk {
   std::int64_t index() const { return index_; }
   HdrComplex z() const { return reader_->z(index_) + d_; }
 
-  // Derivatives of z by u and by the start; or by z_1 if it started at 0. Only for formulas with no folds.
-  HdrComplex by_u;
-  HdrComplex by_z = Complex{1, 0};
-  HdrComplex by_zz;
-  HdrComplex by_uz;
+  /// Only for formulas with no folds. If it started at 0, by_z is by z_1.
+  Jet<HdrComplex> jet;
   /// For any formula, but not on a ladder, a start that is h away ends at most stretch h / (1 - bend h) away.
   HdrFloat stretch = 1;
   HdrFloat bend;
@@ -39,8 +36,6 @@ class PixelWalk {
   void jump(const ConformalJump& jump, const Validity& validity, std::int64_t moves);
   void step(bool with_source);
   void folded_step();
-  void chain(const HdrComplex& slope, const HdrComplex& push, const HdrComplex& curve,
-             const HdrComplex& twist);
   void widen(HdrFloat slope, HdrFloat own_bend);
 
   const Scene& scene_;
@@ -52,7 +47,7 @@ class PixelWalk {
   std::int64_t index_ = 0;
   std::int64_t base_;  // The count at index 0.
   bool at_origin_;
-  const Ladder* ladder_ = nullptr;
+  RungWalker* walker_ = nullptr;
 };
 
 }  // namespace fathom

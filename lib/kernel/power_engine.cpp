@@ -17,9 +17,10 @@
 namespace fathom {
 namespace {
 
-/// What a view of slow pixels needs.
+/// What slow pixels need.
 struct Climbing {
-  std::vector<Ladder> ladders;
+  std::span<const Ladder> ladders;
+  const RungMap& rungs;
   /// Where cycles are long, no tile could afford to find the first.
   std::optional<Cycle> central_cycle;
 };
@@ -44,9 +45,13 @@ class PowerEngine : public Engine {
   mutable tbb::enumerable_thread_specific<Workspace> workspaces;
 
  private:
-  const Climbing& climbing() const;
+  const std::vector<Ladder>& ladders() const;
+  const RungMap& rungs(bool with_ladders) const;
+  std::optional<Cycle> central_cycle() const;
 
-  mutable std::optional<Climbing> climbing_;
+  mutable std::optional<std::vector<Ladder>> ladders_;
+  mutable std::array<std::optional<RungMap>, 2> rungs_;
+  mutable std::optional<std::optional<Cycle>> central_cycle_;
 };
 
 Disc disc_around(std::span<const Pixel> pixels) {
@@ -71,10 +76,10 @@ std::int64_t first_horizon(const Scene& scene) {
 
 class PowerSampler : public Sampler {
  public:
-  PowerSampler(const PowerEngine& engine, const Accuracy& accuracy, Climbing climbing = {})
+  PowerSampler(const PowerEngine& engine, const Accuracy& accuracy, const Climbing& climbing)
       : engine_(engine),
         accuracy_(accuracy),
-        climbing_(std::move(climbing)),
+        climbing_(climbing),
         thresholds_(scene_, accuracy, !climbing_.ladders.empty()) {
     if (!accuracy.shortcuts) return;
     // A series says nothing of the stripes of the steps that it skips.
@@ -129,15 +134,16 @@ class PowerSampler : public Sampler {
     if (series && neighbours && pixels.size() >= tuning::kPixelsPerSeries) {
       series = extend_series(*series, disc, scene_, accuracy_, thresholds_, engine_.monitor);
     }
-    std::vector<Ladder> ladders = climbing_.ladders;
+    std::vector<Ladder> ladders(climbing_.ladders.begin(), climbing_.ladders.end());
     std::vector<LadderLimits> near_ladders;
     std::vector<LadderLimits> far_ladders;
     for (Ladder& ladder : ladders) {
       for (Rung& rung : ladder.rungs) rung.narrow_to(disc, ladder.exponent);
+      for (Rung& rung : ladder.transits) rung.narrow_to(disc, ladder.exponent);
       near_ladders.emplace_back(ladder, true, scene_, thresholds_);
       far_ladders.emplace_back(ladder, false, scene_, thresholds_);
     }
-    CycleSearch cycles(scene_, climbing_.ladders, accuracy_, climbing_.central_cycle, engine_.monitor);
+    CycleSearch cycles(scene_, climbing_.rungs, accuracy_, climbing_.central_cycle, engine_.monitor);
     Tile tile{pixels,
               scene_,
               accuracy,
@@ -169,12 +175,10 @@ class PowerSampler : public Sampler {
   }
 
   void measure_inside(std::span<const Pixel> pixels, Samples& out) const {
-    CycleSearch search(scene_, climbing_.ladders, accuracy_, climbing_.central_cycle, engine_.monitor);
-    search.allow(limits::kIterations);
+    CycleSearch search(scene_, climbing_.rungs, accuracy_, climbing_.central_cycle, engine_.monitor);
     for (const auto& [u, index] : pixels) {
       const bool applies = CycleSearch::has_one_cycle(scene_) && out.count[index] == Samples::kInside;
-      std::optional<Cycle> cycle = applies ? search.cycle_of(u) : std::nullopt;
-      if (cycle) cycle = search.shortest(u, *cycle);
+      const std::optional<Cycle> cycle = applies ? search.cycle_of(u, limits::kIterations) : std::nullopt;
       out.period[index] = cycle ? cycle->period : 0;
       out.interior_distance[index] = cycle ? static_cast<float>(cycle->distance) : 0;
     }
@@ -209,21 +213,35 @@ EngineTraits PowerEngine::traits() const {
 }
 
 std::unique_ptr<const Sampler> PowerEngine::sampler(const Accuracy& accuracy) const {
-  auto plain = std::make_unique<PowerSampler>(*this, accuracy);
-  if (!accuracy.shortcuts || !may_have_ladders(scene) || !plain->has_slow_pixels()) return plain;
-  return std::make_unique<PowerSampler>(*this, accuracy, climbing());
+  const bool may_climb = accuracy.shortcuts && may_have_ladders(scene);
+  const bool charted =
+      may_climb && scene.minibrot_size > tuning::kLeastChartedMinibrot && !RungMap::can_step(scene);
+  auto plain = std::make_unique<PowerSampler>(*this, accuracy, Climbing{{}, rungs(charted), {}});
+  if (!may_climb || !plain->has_slow_pixels()) return plain;
+  return std::make_unique<PowerSampler>(*this, accuracy, Climbing{ladders(), rungs(true), central_cycle()});
 }
 
-const Climbing& PowerEngine::climbing() const {
-  if (climbing_) return *climbing_;
-  Climbing made{build_ladders(scene, monitor), std::nullopt};
-  if (CycleSearch::has_one_cycle(scene) && scene.first_orbit().orbit->ending != Ending::kEscaped) {
-    CycleSearch search(scene, made.ladders, {limits::kIterations, 1}, std::nullopt, monitor);
-    search.allow(tuning::kCentralCycleMoves);
-    if (const std::optional<Cycle> cycle = search.cycle_of({}))
-      made.central_cycle = search.shortest({}, *cycle);
+const std::vector<Ladder>& PowerEngine::ladders() const {
+  if (!ladders_) ladders_ = build_ladders(scene, monitor);
+  return *ladders_;
+}
+
+const RungMap& PowerEngine::rungs(bool with_ladders) const {
+  std::optional<RungMap>& map = rungs_[with_ladders ? 1 : 0];
+  if (map) return *map;
+  if (!CycleSearch::has_one_cycle(scene)) return map.emplace();
+  return map.emplace(scene, with_ladders ? std::span(ladders()) : std::span<const Ladder>());
+}
+
+std::optional<Cycle> PowerEngine::central_cycle() const {
+  if (!central_cycle_) {
+    central_cycle_.emplace();
+    if (CycleSearch::has_one_cycle(scene) && scene.first_orbit().orbit->ending != Ending::kEscaped) {
+      *central_cycle_ = CycleSearch(scene, rungs(true), {limits::kIterations, 1}, std::nullopt, monitor)
+                            .cycle_of({}, tuning::kCentralCycleMoves);
+    }
   }
-  return climbing_.emplace(std::move(made));
+  return *central_cycle_;
 }
 
 }  // namespace

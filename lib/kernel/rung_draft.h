@@ -1,5 +1,7 @@
 #pragma once
 
+#include <span>
+
 #include "kernel/ladder.h"
 
 namespace fathom {
@@ -27,6 +29,8 @@ struct RungDraft {
   /// How far the largest u bends it.
   double drift(double largest_u) const;
   void rescale(HdrFloat factor);
+  /// Goes on through `next`, whose variable is 0 at `about`.
+  void append(const RungDraft& next, const HdrComplex& about = {});
 
   /// For |v| up to `edge`.
   Rung finish(int order, double edge, const Ladder& ladder, double largest_u) const;
@@ -37,6 +41,11 @@ void add_rung(Ladder& ladder, const Rung& rung);
 
 /// The fewest steps that a rung of this scene stands for.
 std::int64_t least_rung_steps(const Scene& scene);
+
+/// Adds the way through a gate, if orbits go far along it together. `entries` are successive points of one,
+/// one in each petal, and orbits come by within `radius` of the last. `doublings` start from one period.
+void add_transits(Ladder& ladder, std::span<const HdrComplex> entries, HdrFloat radius,
+                  std::span<const RungDraft> doublings, const Scene& scene, Monitor& monitor);
 
 /// Adds those of the chart's cycle, and returns true, if it has one that is nearly neutral and has none yet.
 bool add_cycle_ladders(std::vector<Ladder>& ladders, const Chart& chart, const Scene& scene,

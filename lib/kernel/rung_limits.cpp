@@ -17,7 +17,8 @@ LadderLimits::LadderLimits(const Ladder& rungs, bool near, const Scene& scene, c
   const double far = to_double(thresholds.far_derivative / power(ladder.unit, exponent)) / slope;
   // The kernel leaves the exponent out of the derivative of w.
   const double margin = thresholds.margin / ladder.exponent;
-  for (const Rung& rung : ladder.rungs) {
+  const auto add = [&](const Rung& rung) {
+    reach = std::max(reach, abs(rung.centre) + std::sqrt(rung.edge));
     const double error = rung.error + (near ? rung.u_error : 0);
     // An error that is small beside what one pixel adds in every rung only shifts c, and does not add up.
     const double shift = near ? rung.per_pixel * tuning::kErrorsInARow / ladder.exponent : 0;
@@ -30,11 +31,13 @@ LadderLimits::LadderLimits(const Ladder& rungs, bool near, const Scene& scene, c
          .tail = power(margin * rung.tail / tuning::kUsesPerEdge, 2),
          .small_x = may_leave ? std::pow(rung.end * tuning::kNearRungEnd, 2.0 / exponent) : 0,
          .small_floor = std::max(floor, power(rung.end * tuning::kSpreadAtRungEnd / exponent, 2))});
-  }
+  };
+  std::ranges::for_each(ladder.rungs, add);
   const Rung& top = ladder.rungs.back();
   ends_in_a_copy = ladder.exponent == 2 && top.orders == std::array{1, 0, -1} && !scene.stripes &&
                    limits.back().small_x == 0 &&
                    limits.back().rounding * top.edge * top.edge < -limits.back().floor;
+  std::ranges::for_each(ladder.transits, add);
 }
 
 }  // namespace fathom

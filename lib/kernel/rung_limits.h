@@ -20,7 +20,8 @@ struct LadderLimits {
   LadderLimits(const Ladder& rungs, bool near, const Scene& scene, const Thresholds& thresholds);
 
   const Ladder& ladder;
-  std::vector<Limit> limits;
+  std::vector<Limit> limits;  ///< Those of its rungs, then of its transits.
+  double reach = 0;           ///< Of any of them, from the anchor.
   /// Whether the top rung is z^2 + c again but for its scale, and serves every pixel within its edge.
   bool ends_in_a_copy = false;
   double least_x = 0;     ///< A far pixel below this is due to be near again...

@@ -123,25 +123,35 @@ class TileLoop {
     if (tile_.cycles != nullptr) {
       tile_.cycles->begin_round(tile_.cost(), paused_->size(), tile_.horizon == tile_.accuracy.limit,
                                 tile_.thresholds.contraction);
-      for (std::size_t pixel = 0; pixel < paused_->size(); ++pixel) {
-        const auto field = [at = paused_->at(pixel)](int which) -> double& {
-          return at[which * Batch::kStride];
-        };
-        const auto exponent = [&](int which) {
-          return Near::kWide ? static_cast<std::int64_t>(field(which)) : 0;
-        };
-        const PausedPixel paused = {
-            .u = {field(Near::kU), field(Near::kU + 1)},
-            .z = {{field(Near::kOffset), field(Near::kOffset + 1)}, exponent(Near::kOffsetExponent)},
-            .gain = {std::min(field(Near::kGain), 0x1p1000), exponent(Near::kGainExponent)},
-            .count = static_cast<std::int64_t>(field(Near::kCount))};
-        if (tile_.cycles->proves_inside(paused))
-          field(Near::kLabel) += 1.0 * Batch::kCapacity * tile_.thresholds.contraction.times;
+      // In the order of the tile, so that each has its neighbour's cycle to try.
+      std::vector<double*> pixels(tile_.pixels.size());
+      for (std::size_t pixel = 0; pixel < paused_->size(); ++pixel)
+        pixels[number_of(paused_->at(pixel)[Near::kLabel * Batch::kStride])] = paused_->at(pixel);
+      std::erase(pixels, nullptr);
+      const auto prove = [&](double* at) HWY_ATTR { return prove_inside(at); };
+      const auto first = std::ranges::find_if(pixels, prove);
+      if (first != pixels.end()) {
+        std::for_each(first + 1, pixels.end(), prove);
+        std::for_each(std::reverse_iterator(first), pixels.rend(), prove);
       }
     }
     if (tile_.horizon == tile_.accuracy.limit) return finish<Near>(*paused_);
     tile_.horizon = std::min(tile_.accuracy.limit, tile_.horizon * tuning::kHorizonGrowth);
     Sorter<Near>(tile_).merge(*paused_, *near_);
+  }
+
+  bool prove_inside(double* at) {
+    const auto field = [at](int which) -> double& { return at[which * Batch::kStride]; };
+    const auto exponent = [&](int which) {
+      return Near::kWide ? static_cast<std::int64_t>(field(which)) : 0;
+    };
+    const bool proven = tile_.cycles->proves_inside(
+        {.u = {field(Near::kU), field(Near::kU + 1)},
+         .z = {{field(Near::kOffset), field(Near::kOffset + 1)}, exponent(Near::kOffsetExponent)},
+         .gain = {std::min(field(Near::kGain), 0x1p1000), exponent(Near::kGainExponent)},
+         .count = static_cast<std::int64_t>(field(Near::kCount))});
+    if (proven) field(Near::kLabel) += 1.0 * Batch::kCapacity * tile_.thresholds.contraction.times;
+    return proven;
   }
 
   /// Empties a batch, and calls `body` with its pixels for each phase of the formula.

@@ -60,6 +60,27 @@ TEST(Inside, IsFoundByItsCycleRightUpToTheEdgeOfTheCardioid) {
   EXPECT_LT(share_of(samples, Samples::kInside), 0.6);
 }
 
+// The disc that one pixel proves must stop at the edge, though its period may be a multiple of the true one.
+TEST(Inside, OfAMinibrotEndsWhereDirectIterationEscapes) {
+  const std::array<std::tuple<Coordinates, const char*, int>, 3> minibrots = {
+      {{{"-1.7588", "0"}, "130", 3},
+       {{"-0.1565201668337551", "1.0322471089228318"}, "250", 4},
+       {{"-1.75981713080484791658287605332553", "-1.259331079974965731938866685431e-2"}, "3e19", 252}}};
+  for (const auto& [centre, zoom, period] : minibrots) {
+    Location location = view(centre, zoom, std::int64_t{period} * 4000, 160, 90);
+    const Samples samples = render(location);
+    EXPECT_LT(share_of(samples, Samples::kUndecided), 0.001);
+    std::vector<int> rim;
+    for (int k = 1; k < std::ssize(samples.count); ++k) {
+      if (samples.count[k] == Samples::kInside && samples.count[k - 1] >= 0) rim.push_back(k);
+    }
+    EXPECT_GT(rim.size(), 30);
+    rim.resize(std::min<std::size_t>(rim.size(), 600 / period + 8));
+    location.iterations = period * 200;
+    Judge(location, rim).expect_right(samples);
+  }
+}
+
 TEST(Inside, IsNotClaimedInAJuliaSetThatBarelyFallsApart) {
   Location location = view({"0", "0"}, "2", 1'000'000, 16, 10);
   location.julia = {"0.2500000001", "0"};

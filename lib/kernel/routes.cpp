@@ -1,0 +1,99 @@
+#include "kernel/routes.h"
+
+#include <algorithm>
+
+#include "base/cancel.h"
+#include "base/tuning.h"
+
+namespace fathom {
+
+void Route::spend(std::int64_t moves) {
+  moves_left -= moves;
+  if (++polls_ < 4096) return;
+  polls_ = 0;
+  throw_if_cancelled(monitor_);
+}
+
+// Multipliers must be nearly as right as a double, and second derivatives are an order less accurate than the
+// jumps themselves.
+TreeRoute::TreeRoute(const Scene& scene, RungWalker& walker, double epsilon, Monitor& monitor)
+    : Route(scene, walker, monitor),
+      epsilon_(std::min(epsilon, scene.formula.family() == Family::kFolded ? 0x1p-44 : 0x1p-22)) {}
+
+PixelWalk TreeRoute::walk_from(Complex u, const HdrComplex& start, std::int64_t count) const {
+  PixelWalk walk(scene_, epsilon_, u, start, count);
+  if (walker_.map().size > 0) walk.climb(walker_);
+  return walk;
+}
+
+bool TreeRoute::move(PixelWalk& walk, std::int64_t most_steps) {
+  if (moves_left <= 0) return false;
+  spend(1);
+  walk.move(most_steps);
+  return max_norm(walk.z()) < std::max(4.0, 2 * max_norm(scene_.c));
+}
+
+std::optional<Passage<HdrComplex>> TreeRoute::follow(Complex u, const HdrComplex& start, std::int64_t steps) {
+  PixelWalk walk = walk_from(u, start, steps);
+  while (walk.count() < 2 * steps) {
+    if (!move(walk, 2 * steps - walk.count())) return std::nullopt;
+  }
+  return Passage<HdrComplex>{walk.z(), steps, walk.jet};
+}
+
+void TreeRoute::visit_returns(Complex u, std::int64_t last, const VisitReturn<HdrComplex>& visit) {
+  const Orbit& reference = *scene_.first_orbit().orbit;
+  const auto& returns = scene_.closest_returns();
+  PixelWalk walk = walk_from(u, {}, 0);
+  for (HdrFloat nearest{1, 64}; walk.count() < last;) {
+    // No jump may pass one of the reference's own.
+    const auto next = std::ranges::upper_bound(returns, walk.index());
+    const bool free =
+        next == returns.end() || (walk.count() > 0 && walk.index() == 0 && walker_.map().covers(walk.z()));
+    if (!move(walk, free ? last : reference.count_at(*next) - reference.count_at(walk.index()))) return;
+    const HdrComplex z = walk.z();
+    if (!(norm(z) < nearest)) continue;
+    nearest = norm(z);
+    if (abs(walk.jet.by_z * power_slope(z, scene_.formula.max_power())) > most_stretch()) continue;
+    if (!visit(z, walk.count())) return;
+  }
+}
+
+bool RungRoute::move(Passage<Complex>& passage, std::int64_t most_steps) {
+  if (moves_left <= 0) return false;
+  const int order = walker_.move(passage, most_steps);
+  spend(1 + order / tuning::kTermsPerMove);
+  return order > 0;
+}
+
+std::optional<Passage<Complex>> RungRoute::follow(Complex u, const Complex& start, std::int64_t steps) {
+  walker_.aim(u);
+  Passage<Complex> passage{start};
+  while (passage.count < steps) {
+    if (!move(passage, steps - passage.count)) return std::nullopt;
+  }
+  return passage;
+}
+
+void RungRoute::visit_returns(Complex u, std::int64_t last, const VisitReturn<Complex>& visit) {
+  const int exponent = scene_.formula.max_power();
+  walker_.aim(u);
+  strayed = false;
+  double nearest = HUGE_VAL;
+  Passage<Complex> passage;
+  // Where the rungs give out, a longer one from 0 may get past the place.
+  while (const RungMap::Move* opening = walker_.map().opening_after(passage.count)) {
+    passage = walker_.open(*opening);
+    // A rung of more steps than have been taken could pass a return.
+    do {
+      if (!(norm(passage.z) < nearest)) continue;
+      nearest = norm(passage.z);
+      const Complex slope = power(passage.z * opening->scale, exponent - 1) * (opening->scale * exponent);
+      if (abs(passage.jet.by_z * slope) < most_stretch() && !visit(passage.z, passage.count)) return;
+    } while (passage.count < last && move(passage, passage.count));
+    if (passage.count >= last || moves_left <= 0) return;
+  }
+  strayed = !RungMap::can_step(scene_);
+}
+
+}  // namespace fathom

@@ -1,0 +1,80 @@
+// The two ways in which a search for cycles can follow a pixel. Each has a budget of its own moves.
+#pragma once
+
+#include <functional>
+#include <optional>
+
+#include "base/tuning.h"
+#include "kernel/pixel_walk.h"
+
+namespace fathom {
+
+/// Takes a point at which the critical orbit is nearer to 0 than ever before, and its count. Returns whether
+/// to go on.
+template <class Number>
+using VisitReturn = std::function<bool(const Number&, std::int64_t)>;
+
+class Route {
+ public:
+  Route(const Scene& scene, RungWalker& walker, Monitor& monitor)
+      : scene_(scene), walker_(walker), monitor_(monitor) {}
+
+  std::int64_t moves_left = 0;
+
+ protected:
+  void spend(std::int64_t moves);
+  /// A return that still stretches more is nowhere near an attracting cycle.
+  double most_stretch() const { return 16.0 * scene_.formula.max_power(); }
+
+  const Scene& scene_;
+  RungWalker& walker_;
+
+ private:
+  Monitor& monitor_;
+  int polls_ = 0;
+};
+
+/// On the reference and its tree, and on rungs where there are any.
+class TreeRoute : public Route {
+ public:
+  using Number = HdrComplex;
+  static constexpr std::int64_t kHopelessGrowth = tuning::kHopelessOnTree;
+
+  TreeRoute(const Scene& scene, RungWalker& walker, double epsilon, Monitor& monitor);
+
+  static HdrFloat unit() { return 1; }
+  static Number from_plane(const HdrComplex& z) { return z; }
+
+  PixelWalk walk_from(Complex u, const HdrComplex& start, std::int64_t count) const;
+  /// False if the pixel is escaping, or the moves have run out.
+  bool move(PixelWalk& walk, std::int64_t most_steps);
+
+  std::optional<Passage<Number>> follow(Complex u, const Number& start, std::int64_t steps);
+  /// Visits the returns up to that count that might be periods.
+  void visit_returns(Complex u, std::int64_t last, const VisitReturn<Number>& visit);
+
+ private:
+  double epsilon_;
+};
+
+/// On rungs alone.
+class RungRoute : public Route {
+ public:
+  using Number = Complex;
+  static constexpr std::int64_t kHopelessGrowth = tuning::kHopelessOnRungs;
+  using Route::Route;
+
+  HdrFloat unit() const { return walker_.map().unit; }
+  Number from_plane(const HdrComplex& z) const { return to_complex(z * (1 / unit())); }
+
+  std::optional<Passage<Number>> follow(Complex u, const Number& start, std::int64_t steps);
+  void visit_returns(Complex u, std::int64_t last, const VisitReturn<Number>& visit);
+
+  /// Whether the last orbit whose returns were visited went where only the tree can follow.
+  bool strayed = false;
+
+ private:
+  bool move(Passage<Number>& passage, std::int64_t most_steps);
+};
+
+}  // namespace fathom
