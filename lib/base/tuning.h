@@ -121,9 +121,9 @@ constexpr int kHorizonGrowth = 8;
 /// The search for a cycle gets one move on the tree for so many in the kernel, and one on a rung for so many.
 /// Each is about a tenth of the time.
 constexpr std::int64_t kTreeMoveCost = 4096;
-constexpr std::int64_t kRungMoveCost = 256;
+constexpr std::int64_t kRungMoveCost = 64;
 /// A rung counts once more for so many of its terms.
-constexpr int kTermsPerMove = 4;
+constexpr int kTermsPerMove = 2;
 /// Each search may take this many more moves on the tree than the tile has cost.
 constexpr std::int64_t kLeastSearch = 128;
 /// A pixel that will contract soon is still searched on rungs if that saves so many moves of the kernel.
@@ -137,6 +137,13 @@ constexpr std::int64_t kLastProofMoves = 8;
 constexpr std::int64_t kCentralCycleMoves = 1 << 16;
 /// Near a cusp, each round of Newton's method only halves the error.
 constexpr int kMostNewtonRounds = 24;
+/// An orbit that is back within this share of its start has had a whole period.
+constexpr double kSamePoint = 0x1p-20;
+/// Before any pixel of a tile is iterated, some are searched for the sake of their discs: each for so many
+/// moves on rungs, until so many more have failed than have not, or up to the last number.
+constexpr std::int64_t kEarlySearchMoves = 256;
+constexpr int kEarlyFailures = 2;
+constexpr int kMostEarlySearches = 48;
 /// Rounding could put a multiplier that is nearer to 1 than this on either side of it.
 constexpr double kLeastRoom = 0x1p-44;
 /// Within a period an attracted orbit may stretch, but not by this much.

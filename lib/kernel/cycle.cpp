@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <functional>
+#include <numbers>
 
 #include "base/tuning.h"
 
@@ -24,6 +25,19 @@ std::optional<Cycle> CycleSearch::cycle_of(Complex u, std::int64_t moves) {
   return cycle ? std::optional(on_tree_.shortest(u, *cycle)) : std::nullopt;
 }
 
+bool CycleSearch::find_discs(std::span<const Pixel> pixels) {
+  int failures = 0;
+  for (int k = 0; k < tuning::kMostEarlySearches && failures < tuning::kEarlyFailures; ++k) {
+    const double share = std::fmod(0.508 + k * std::numbers::phi, 1.0);
+    const Complex u = pixels[static_cast<std::size_t>(share * static_cast<double>(pixels.size()))].u;
+    if (is_in_a_disc(u)) continue;
+    on_rungs_.route.moves_left = tuning::kEarlySearchMoves;
+    const std::optional<Cycle> cycle = on_rungs_.find(u, limit_);
+    failures += cycle && add_disc(u, *cycle) ? -1 : 1;
+  }
+  return !inside_.empty();
+}
+
 void CycleSearch::begin_round(std::int64_t tile_cost, std::size_t pixels, bool last,
                               const Contraction& contraction) {
   const auto many = static_cast<std::int64_t>(pixels);
@@ -42,10 +56,7 @@ bool CycleSearch::proves_inside(const PausedPixel& pixel) {
   const int exponent = scene_.formula.step(pixel.count).power;
   const HdrFloat gain = pixel.gain * norm(power_slope(pixel.z, exponent));
   if (gain > tuning::kMostGainInAPeriod) return false;
-  const auto holds = [&](const Disc& disc) {
-    return norm(pixel.u - disc.centre) < disc.radius * disc.radius;
-  };
-  if (std::ranges::none_of(inside_, holds)) {
+  if (!is_in_a_disc(pixel.u)) {
     // A few are searched all the same, for their discs.
     const bool promising = gain < promising_gain_ && ++promising_ % 512 != 1;
     if (!(has_one_cycle(scene_) ? has_cycle(pixel, promising) : !promising && is_trapped(pixel)))
@@ -69,13 +80,14 @@ bool CycleSearch::has_cycle(const PausedPixel& pixel, bool promising) {
 
 /// By Koebe's theorem, all within a quarter of the estimated distance is inside too. A multiple of the
 /// period, with the multiplier e^-t, gives an estimate that is too large by less than sinh t / t.
-void CycleSearch::add_disc(Complex u, const Cycle& cycle) {
+bool CycleSearch::add_disc(Complex u, const Cycle& cycle) {
   const double t = -std::log(std::max(cycle.multiplier, 1e-300));
   const double distance = cycle.distance * t / std::sinh(t);
-  if (!(distance > tuning::kLeastInsideDistance)) return;
+  if (!(distance > tuning::kLeastInsideDistance)) return false;
   const Disc disc{u, distance * to_double(sqrt(abs(determinant(scene_.to_u)))) / 4};
   inside_.insert(std::ranges::upper_bound(inside_, disc.radius, std::greater(), &Disc::radius), disc);
   if (inside_.size() > tuning::kMostDiscs) inside_.pop_back();
+  return true;
 }
 
 /// Whether some later steps take a disc round the pixel's z into itself. With their stretch s and bend b, the

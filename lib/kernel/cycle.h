@@ -1,7 +1,9 @@
 // Attracting cycles, which prove that a pixel is inside long before its orbit has contracted enough to.
 #pragma once
 
+#include <algorithm>
 #include <optional>
+#include <span>
 #include <vector>
 
 #include "formula/contraction.h"
@@ -35,6 +37,13 @@ class CycleSearch {
   /// With its true period, if that many moves find it.
   std::optional<Cycle> cycle_of(Complex u, std::int64_t moves);
 
+  /// Looks for discs that are inside, among pixels that have not started. Returns whether it has found any.
+  bool find_discs(std::span<const Pixel> pixels);
+  bool is_in_a_disc(Complex u) const {
+    return std::ranges::any_of(
+        inside_, [&](const Disc& disc) { return norm(u - disc.centre) < disc.radius * disc.radius; });
+  }
+
   /// Sets out to search that many pixels of a tile which has cost that many moves. At the `last` horizon a
   /// proof saves no time.
   void begin_round(std::int64_t tile_cost, std::size_t pixels, bool last, const Contraction& contraction);
@@ -43,7 +52,7 @@ class CycleSearch {
 
  private:
   bool has_cycle(const PausedPixel& pixel, bool promising);
-  void add_disc(Complex u, const Cycle& cycle);
+  bool add_disc(Complex u, const Cycle& cycle);
   bool is_trapped(const PausedPixel& pixel);
 
   const Scene& scene_;

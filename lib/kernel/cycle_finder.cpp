@@ -1,6 +1,7 @@
 #include "kernel/cycle_finder.h"
 
 #include <algorithm>
+#include <utility>
 
 #include "base/tuning.h"
 
@@ -79,9 +80,11 @@ Cycle CycleFinder<Way>::shortest(Complex u, Cycle cycle) {
 template <class Way>
 std::optional<Cycle> CycleFinder<Way>::settle(Complex u, Number point, std::int64_t period, int rounds) {
   const Number one = Complex{1, 0};
+  bool by_u = Way::kAlwaysByU;
   for (int round = 0; round < rounds; ++round) {
-    const std::optional<Passage<Number>> passage = route.follow(u, point, period);
+    const std::optional<Passage<Number>> passage = route.follow(u, point, period, by_u);
     if (!passage) return std::nullopt;
+    period = passage->count;
     const Jet<Number>& jet = passage->jet;
     const Number slack = one - jet.by_z;
     if (!(norm(slack) > 0)) return std::nullopt;
@@ -93,6 +96,7 @@ std::optional<Cycle> CycleFinder<Way>::settle(Complex u, Number point, std::int6
     const auto room = 1 - norm(jet.by_z);
     const auto doubt = norm(change * jet.by_zz);
     if (!(room > 0) && doubt * 256 < room * room) return std::nullopt;
+    if (!std::exchange(by_u, by_u || (room > 0 && doubt < room * room * 1e-2))) continue;
     if (!(doubt < room * room * 1e-8)) continue;
     if (!(room > tuning::kLeastRoom) || abs(point * jet.by_zz * per_slack) * tuning::kLeastRoom > room)
       return std::nullopt;

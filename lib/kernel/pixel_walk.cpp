@@ -79,7 +79,9 @@ bool PixelWalk::take_rung(std::int64_t most_steps) {
   const HdrFloat unit = walker_->map().unit;
   Passage<Complex> passage{to_complex(d_ * (1 / unit))};
   walker_->aim(to_complex(u_));
-  if (walker_->move(passage, most_steps) == 0) return false;
+  std::int64_t one_move = 1;
+  walker_->walk<3>(passage, {most_steps}, one_move);
+  if (passage.count == 0) return false;
   const auto& [by_u, by_z, by_zz, by_uz] = passage.jet;
   jet.then({HdrComplex(by_u) * unit, by_z, HdrComplex(by_zz) * (1 / unit), by_uz});
   d_ = HdrComplex(passage.z) * unit;

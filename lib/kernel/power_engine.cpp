@@ -10,6 +10,7 @@
 #include "base/limits.h"
 #include "kernel/cycle.h"
 #include "kernel/exact_sample.h"
+#include "kernel/known_inside.h"
 #include "kernel/real_axis.h"
 #include "kernel/tile.h"
 #include "orbit/compute.h"
@@ -128,6 +129,13 @@ class PowerSampler : public Sampler {
 
  private:
   Work iterate(std::span<const Pixel> pixels, bool neighbours, const Accuracy& accuracy, Samples& out) const {
+    CycleSearch cycles(scene_, climbing_.rungs, accuracy_, climbing_.central_cycle, engine_.monitor);
+    std::vector<Pixel> rest;
+    if (neighbours && accuracy.shortcuts && !pixels.empty() && climbing_.rungs.size > 0 &&
+        cycles.find_discs(pixels)) {
+      pixels = mark_inside(
+          pixels, [&](Complex u) { return cycles.is_in_a_disc(u); }, rest, out);
+    }
     if (pixels.empty()) return {};
     const Disc disc = disc_around(pixels);
     std::optional<Series> series = series_;
@@ -143,7 +151,6 @@ class PowerSampler : public Sampler {
       near_ladders.emplace_back(ladder, true, scene_, thresholds_);
       far_ladders.emplace_back(ladder, false, scene_, thresholds_);
     }
-    CycleSearch cycles(scene_, climbing_.rungs, accuracy_, climbing_.central_cycle, engine_.monitor);
     Tile tile{pixels,
               scene_,
               accuracy,

@@ -1,5 +1,6 @@
 #include "kernel/real_axis.h"
 
+#include "kernel/known_inside.h"
 #include "number/big.h"
 #include "number/decimal.h"
 
@@ -26,21 +27,12 @@ RealAxis::RealAxis(const Location& location, const Scene& scene) {
 
 std::span<const Pixel> RealAxis::settle(std::span<const Pixel> pixels, std::vector<Pixel>& rest,
                                         Samples& out) const {
-  const auto is_on_it = [&](const Pixel& pixel) {
-    const Complex offset = to_offset_(pixel.u);
+  const auto is_on_it = [&](Complex u) {
+    const Complex offset = to_offset_(u);
     return offset.im == 0 && offset.re >= low_ && offset.re <= high_;
   };
-  if (low_ > high_ || std::ranges::none_of(pixels, is_on_it)) return pixels;
-  for (const Pixel& pixel : pixels) {
-    if (!is_on_it(pixel)) {
-      rest.push_back(pixel);
-      continue;
-    }
-    out.count[pixel.index] = Samples::kInside;
-    out.fraction[pixel.index] = out.angle[pixel.index] = out.de_x[pixel.index] = out.de_y[pixel.index] = 0;
-    if (!out.stripe.empty()) out.stripe[pixel.index] = 0;
-  }
-  return rest;
+  if (low_ > high_ || std::ranges::none_of(pixels, is_on_it, &Pixel::u)) return pixels;
+  return mark_inside(pixels, is_on_it, rest, out);
 }
 
 }  // namespace fathom

@@ -9,8 +9,9 @@ namespace fathom {
 
 void Route::spend(std::int64_t moves) {
   moves_left -= moves;
-  if (++polls_ < 4096) return;
-  polls_ = 0;
+  since_poll_ += moves;
+  if (since_poll_ < 4096) return;
+  since_poll_ = 0;
   throw_if_cancelled(monitor_);
 }
 
@@ -33,7 +34,8 @@ bool TreeRoute::move(PixelWalk& walk, std::int64_t most_steps) {
   return max_norm(walk.z()) < std::max(4.0, 2 * max_norm(scene_.c));
 }
 
-std::optional<Passage<HdrComplex>> TreeRoute::follow(Complex u, const HdrComplex& start, std::int64_t steps) {
+std::optional<Passage<HdrComplex>> TreeRoute::follow(Complex u, const HdrComplex& start, std::int64_t steps,
+                                                     bool /*by_u*/) {
   PixelWalk walk = walk_from(u, start, steps);
   while (walk.count() < 2 * steps) {
     if (!move(walk, 2 * steps - walk.count())) return std::nullopt;
@@ -59,20 +61,25 @@ void TreeRoute::visit_returns(Complex u, std::int64_t last, const VisitReturn<Hd
   }
 }
 
-bool RungRoute::move(Passage<Complex>& passage, std::int64_t most_steps) {
-  if (moves_left <= 0) return false;
-  const int order = walker_.move(passage, most_steps);
-  spend(1 + order / tuning::kTermsPerMove);
-  return order > 0;
+template <int kParts>
+bool RungRoute::walk(Passage<Complex>& passage, const RungWalker::Goal& goal) {
+  // In pieces, so that a long one can be cancelled.
+  for (constexpr std::int64_t kPiece = 4096; moves_left > 0;) {
+    const std::int64_t piece = std::min(moves_left, kPiece);
+    std::int64_t left = piece;
+    const bool reached = walker_.walk<kParts>(passage, goal, left);
+    spend(piece - left);
+    if (reached || left > 0) return reached;
+  }
+  return false;
 }
 
-std::optional<Passage<Complex>> RungRoute::follow(Complex u, const Complex& start, std::int64_t steps) {
+std::optional<Passage<Complex>> RungRoute::follow(Complex u, const Complex& start, std::int64_t steps,
+                                                  bool by_u) {
   walker_.aim(u);
   Passage<Complex> passage{start};
-  while (passage.count < steps) {
-    if (!move(passage, steps - passage.count)) return std::nullopt;
-  }
-  return passage;
+  const RungWalker::Goal goal{steps, start, norm(start) * power(tuning::kSamePoint, 2)};
+  return (by_u ? walk<3>(passage, goal) : walk<2>(passage, goal)) ? std::optional(passage) : std::nullopt;
 }
 
 void RungRoute::visit_returns(Complex u, std::int64_t last, const VisitReturn<Complex>& visit) {
@@ -90,7 +97,7 @@ void RungRoute::visit_returns(Complex u, std::int64_t last, const VisitReturn<Co
       nearest = norm(passage.z);
       const Complex slope = power(passage.z * opening->scale, exponent - 1) * (opening->scale * exponent);
       if (abs(passage.jet.by_z * slope) < most_stretch() && !visit(passage.z, passage.count)) return;
-    } while (passage.count < last && move(passage, passage.count));
+    } while (passage.count < last && walk<1>(passage, {last, {}, nearest, true}));
     if (passage.count >= last || moves_left <= 0) return;
   }
   strayed = !RungMap::can_step(scene_);

@@ -31,7 +31,7 @@ class Route {
 
  private:
   Monitor& monitor_;
-  int polls_ = 0;
+  std::int64_t since_poll_ = 0;
 };
 
 /// On the reference and its tree, and on rungs where there are any.
@@ -39,6 +39,7 @@ class TreeRoute : public Route {
  public:
   using Number = HdrComplex;
   static constexpr std::int64_t kHopelessGrowth = tuning::kHopelessOnTree;
+  static constexpr bool kAlwaysByU = true;
 
   TreeRoute(const Scene& scene, RungWalker& walker, double epsilon, Monitor& monitor);
 
@@ -49,7 +50,7 @@ class TreeRoute : public Route {
   /// False if the pixel is escaping, or the moves have run out.
   bool move(PixelWalk& walk, std::int64_t most_steps);
 
-  std::optional<Passage<Number>> follow(Complex u, const Number& start, std::int64_t steps);
+  std::optional<Passage<Number>> follow(Complex u, const Number& start, std::int64_t steps, bool by_u);
   /// Visits the returns up to that count that might be periods.
   void visit_returns(Complex u, std::int64_t last, const VisitReturn<Number>& visit);
 
@@ -62,19 +63,22 @@ class RungRoute : public Route {
  public:
   using Number = Complex;
   static constexpr std::int64_t kHopelessGrowth = tuning::kHopelessOnRungs;
+  static constexpr bool kAlwaysByU = false;
   using Route::Route;
 
   HdrFloat unit() const { return walker_.map().unit; }
   Number from_plane(const HdrComplex& z) const { return to_complex(z * (1 / unit())); }
 
-  std::optional<Passage<Number>> follow(Complex u, const Number& start, std::int64_t steps);
+  /// It ends early if it is back at the start. The derivatives by u are left out unless they are asked for.
+  std::optional<Passage<Number>> follow(Complex u, const Number& start, std::int64_t steps, bool by_u);
   void visit_returns(Complex u, std::int64_t last, const VisitReturn<Number>& visit);
 
   /// Whether the last orbit whose returns were visited went where only the tree can follow.
   bool strayed = false;
 
  private:
-  bool move(Passage<Number>& passage, std::int64_t most_steps);
+  template <int kParts>
+  bool walk(Passage<Number>& passage, const RungWalker::Goal& goal);
 };
 
 }  // namespace fathom

@@ -46,18 +46,29 @@ void RungMap::add(const Ladder& ladder) {
   constexpr std::int64_t kMostBits = 100;
   if (std::abs(ladder.unit.exponent - unit.exponent) > kMostBits) return;
   const double ratio = to_double(ladder.unit / unit);
-  Site site{ladder.anchor * ratio, ladder.exponent, 0, {}};
+  Site site{ladder.anchor * ratio, 0, {}};
   const auto add_move = [&](const Rung& rung) {
     const double edge = trusted_edge(rung, ladder) * ratio * ratio;
     if (edge == 0) return;
     const Complex centre = rung.centre * ratio;
-    site.moves.push_back(
-        {rung, size++, static_cast<std::int64_t>(rung.steps), centre, edge, rung.scale / ratio, ratio});
+    site.moves.push_back({rung, size++, static_cast<std::int64_t>(rung.steps), ladder.exponent, site.anchor,
+                          centre, edge, rung.scale / ratio, ratio});
     site.edge = std::max(site.edge, power(abs(centre) + std::sqrt(edge), 2));
   };
   std::ranges::for_each(ladder.transits, add_move);
   std::for_each(ladder.rungs.rbegin(), ladder.rungs.rend(), add_move);
   if (!site.moves.empty()) sites.push_back(std::move(site));
+}
+
+FATHOM_INLINE const RungMap::Move* RungMap::move_from(Complex z, std::int64_t most_steps) const {
+  for (const Site& site : sites) {
+    const Complex offset = z - site.anchor;
+    if (!(norm(offset) < site.edge)) continue;
+    for (const Move& move : site.moves) {
+      if (move.steps <= most_steps && norm(offset - move.centre) < move.edge) return &move;
+    }
+  }
+  return nullptr;
 }
 
 bool RungMap::covers(const HdrComplex& z) const {
@@ -69,7 +80,7 @@ const RungMap::Move* RungMap::opening_after(std::int64_t steps) const {
   const Move* shortest = nullptr;
   for (const Site& site : sites) {
     for (const Move& move : site.moves) {
-      if (site.exponent > 1 && move.steps > steps && (shortest == nullptr || move.steps < shortest->steps))
+      if (move.exponent > 1 && move.steps > steps && (shortest == nullptr || move.steps < shortest->steps))
         shortest = &move;
     }
   }
@@ -83,16 +94,19 @@ void RungWalker::aim(Complex u) {
   ++pixel_;
 }
 
-FATHOM_INLINE Passage<Complex> RungWalker::evaluate(const RungMap::Move& move, Complex v) {
+FATHOM_INLINE const RungWalker::Term* RungWalker::terms_of(const RungMap::Move& move) {
   auto& [pixel, terms] = known_[move.number];
-  const int top = move.rung.orders[0];
-  if (std::exchange(pixel, pixel_) != pixel_) {
-    for (int order = 0; order <= top; ++order) {
-      const auto& [plain, first, second, third] = move.rung.terms[order];
-      terms[order] = {(plain + (first + (second + third * u_) * u_) * u_) * move.unit,
-                      (first + (second * 2 + third * u_ * 3) * u_) * move.unit};
-    }
+  if (std::exchange(pixel, pixel_) == pixel_) return terms.data();
+  for (int order = 0; order <= move.rung.orders[0]; ++order) {
+    const auto& [plain, first, second, third] = move.rung.terms[order];
+    terms[order] = {(plain + (first + (second + third * u_) * u_) * u_) * move.unit,
+                    (first + (second * 2 + third * u_ * 3) * u_) * move.unit};
   }
+  return terms.data();
+}
+
+// The compiler drops the parts of a jet that nothing reads.
+FATHOM_INLINE Passage<Complex> RungWalker::evaluate(const Term* terms, int top, Complex v) {
   Complex value = terms[top].value * v + terms[top - 1].value;
   Jet<Complex> jet{terms[top].by_u * v + terms[top - 1].by_u, terms[top].value, {}, terms[top].by_u};
   for (int order = top - 2; order >= 0; --order) {
@@ -103,34 +117,57 @@ FATHOM_INLINE Passage<Complex> RungWalker::evaluate(const RungMap::Move& move, C
     jet.by_u = jet.by_u * v + terms[order].by_u;
   }
   jet.by_zz = jet.by_zz * 2;
-  return {value, move.steps, jet};
+  return {value, 0, jet};
 }
 
-int RungWalker::move(Passage<Complex>& passage, std::int64_t most_steps) {
-  for (const RungMap::Site& site : map_.sites) {
-    const Complex offset = passage.z - site.anchor;
-    if (!(norm(offset) < site.edge)) continue;
-    for (const RungMap::Move& move : site.moves) {
-      const Complex x = offset - move.centre;
-      if (norm(x) >= move.edge || move.steps > most_steps) continue;
+template <int kParts>
+bool RungWalker::walk(Passage<Complex>& passage, const Goal& goal, std::int64_t& budget) {
+  auto [z, count, jet] = passage;
+  std::int64_t left = budget;
+  bool reached = count >= goal.count;
+  while (!reached && left > 0) {
+    const RungMap::Move* move = map_.move_from(z, goal.cautious ? count : goal.count - count);
+    if (move == nullptr) break;
+    const Term* terms = terms_of(*move);
+    const int top = move->rung.orders[0];
+    const Complex x = z - move->anchor - move->centre;
+    if (move->exponent == 2 && top == 1) {
+      // A step of z^2 + c, or a period of one of its minibrots.
+      const Complex half_curve = terms[1].value * (move->scale * move->scale);
+      const Complex by_u = terms[1].by_u * (move->scale * move->scale) * x;
+      jet.then({by_u * x + terms[0].by_u, half_curve * x * 2, half_curve * 2, by_u * 2});
+      z = half_curve * (x * x) + terms[0].value;
+    } else {
       // v = y^p, with its first two derivatives by x.
-      const int exponent = site.exponent;
-      const Complex y = x * move.scale;
+      const int exponent = move->exponent;
+      const Complex y = x * move->scale;
       const Complex lowest = exponent > 2 ? power(y, exponent - 2) : Complex{1, 0};
       const Complex lower = exponent > 2 ? lowest * y : exponent == 2 ? y : lowest;
-      const Complex slope = lower * (move.scale * exponent);
-      const Complex curve = lowest * (move.scale * move.scale * exponent * (exponent - 1));
-      const auto [end, steps, by_v] = evaluate(move, lower * y);
-      passage.jet.then(
+      const Complex slope = lower * (move->scale * exponent);
+      const Complex curve = lowest * (move->scale * move->scale * exponent * (exponent - 1));
+      const auto [end, steps, by_v] = evaluate(terms, top, lower * y);
+      jet.then(
           {by_v.by_u, by_v.by_z * slope, by_v.by_z * curve + by_v.by_zz * slope * slope, by_v.by_uz * slope});
-      passage.z = end + site.anchor;
-      passage.count += steps;
-      return move.rung.orders[0];
+      z = end + move->anchor;
     }
+    count += move->steps;
+    left -= top == 1 ? 1 : 2 + top / tuning::kTermsPerMove;
+    reached = count >= goal.count || norm(z - goal.near) < goal.norm;
   }
-  return 0;
+  budget = left;
+  passage = {z, count, {.by_z = jet.by_z}};
+  if (kParts > 1) passage.jet.by_zz = jet.by_zz;
+  if (kParts > 2) passage.jet = jet;
+  return reached;
 }
 
-Passage<Complex> RungWalker::open(const RungMap::Move& move) { return evaluate(move, {}); }
+template bool RungWalker::walk<1>(Passage<Complex>&, const Goal&, std::int64_t&);
+template bool RungWalker::walk<2>(Passage<Complex>&, const Goal&, std::int64_t&);
+template bool RungWalker::walk<3>(Passage<Complex>&, const Goal&, std::int64_t&);
+
+Passage<Complex> RungWalker::open(const RungMap::Move& move) {
+  const Term* terms = terms_of(move);
+  return {terms[0].value, move.steps, {.by_z = terms[1].value}};
+}
 
 }  // namespace fathom

@@ -16,6 +16,8 @@ class RungMap {
     Rung rung;
     std::size_t number = 0;
     std::int64_t steps = 0;
+    int exponent = 1;
+    Complex anchor;
     Complex centre;    ///< Less the anchor.
     double edge = 0;   ///< The norm of z less that point, up to which it is that right.
     double scale = 0;  ///< From that difference to the rung's own variable.
@@ -23,7 +25,6 @@ class RungMap {
   };
   struct Site {
     Complex anchor;
-    int exponent = 1;
     double edge = 0;          ///< Of all its moves, from the anchor.
     std::vector<Move> moves;  ///< The better first.
   };
@@ -34,6 +35,8 @@ class RungMap {
   /// Whether doubles can take single steps of the formula in this view.
   static bool can_step(const Scene& scene);
 
+  /// The best move from z that has at most that many steps, or null.
+  const Move* move_from(Complex z, std::int64_t most_steps) const;
   bool covers(const HdrComplex& z) const;
   /// The shortest move from 0 of more than that many steps, or null.
   const Move* opening_after(std::int64_t steps) const;
@@ -55,10 +58,20 @@ class RungWalker {
   /// Chooses the pixel.
   void aim(Complex u);
 
-  /// Takes the longest move that holds and has at most that many steps. Returns its order, or 0 if there is
-  /// none.
-  int move(Passage<Complex>& passage, std::int64_t most_steps);
-  /// A move from 0. The derivatives are by (scale z)^p, as those by z vanish.
+  /// Where a walk ends, if it is not off the rungs before.
+  struct Goal {
+    std::int64_t count = 0;
+    /// After any move that ends within a distance of that norm from this.
+    Complex near = {};
+    double norm = 0;
+    /// Whether no move may have more steps than were taken before it.
+    bool cautious = false;
+  };
+  /// Takes the longest moves that hold, and takes their cost from `budget` until that is gone. Returns
+  /// whether it reached the goal. Of the jet it keeps that many parts: by_z, then by_zz, then the rest.
+  template <int kParts>
+  bool walk(Passage<Complex>& passage, const Goal& goal, std::int64_t& budget);
+  /// A move from 0. Its by_z is by (scale z)^p, as that by z vanishes.
   Passage<Complex> open(const RungMap::Move& move);
 
  private:
@@ -72,7 +85,8 @@ class RungWalker {
     std::array<Term, Rung::kCycleOrder + 1> terms;
   };
 
-  Passage<Complex> evaluate(const RungMap::Move& move, Complex v);
+  const Term* terms_of(const RungMap::Move& move);
+  static Passage<Complex> evaluate(const Term* terms, int top, Complex v);
 
   const RungMap& map_;
   Complex u_;

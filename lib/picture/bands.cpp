@@ -9,7 +9,6 @@
 #include <mutex>
 
 #include "base/cancel.h"
-#include "picture/pool.h"
 
 namespace fathom {
 namespace {
@@ -134,7 +133,8 @@ void trace_band(const Frame& frame, Band& band, int width, double share) {
 void run_bands(const BandPlan& plan, Monitor& monitor, const BandStep& make, const BandStep& take) {
   const int total = rows_in(plan.shard, plan.height);
   Progress progress(plan.phase, total, monitor);
-  Pool<Band> pool;
+  Pool<Band> own_pool;
+  Pool<Band>& pool = plan.pool != nullptr ? *plan.pool : own_pool;
   int started = 0;
   const auto start = [&](tbb::flow_control& control) -> Band* {
     if (started == total) {

@@ -8,6 +8,7 @@
 #include "fathom/monitor.h"
 #include "io/image_writer.h"
 #include "picture/outputs.h"
+#include "picture/pool.h"
 #include "render/frame.h"
 
 namespace fathom {
@@ -38,6 +39,7 @@ struct BandPlan {
   Shard shard = {};
   std::size_t files = 0;  ///< Each adds to the memory that a band takes.
   std::string_view phase = "render";
+  Pool<Band>* pool = nullptr;  ///< For bands that keep their memory from one image to the next.
 };
 
 using BandStep = std::function<void(Band&)>;

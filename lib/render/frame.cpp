@@ -65,6 +65,7 @@ struct Frame::State {
       : lens(location, options.projection),
         width(location.width),
         extras(options.extras),
+        units_per_radius(options.units_per_radius),
         monitor(watcher),
         reference(std::move(given)) {
     if (options.epsilon && !(*options.epsilon > 0 && *options.epsilon <= FrameOptions::kMaxEpsilon)) {
@@ -132,6 +133,9 @@ struct Frame::State {
       jumps += work.jumps;
       undecided += work.undecided;
     }
+  }
+
+  void unroll(std::span<const Pixel> pixels, Samples& out) const {
     if (lens.is_flat()) return;
     for (const Pixel& pixel : pixels) lens.unroll(from_u(pixel.u), out, pixel.index);
   }
@@ -139,6 +143,7 @@ struct Frame::State {
   const Lens lens;
   const int width;
   const Extras extras;
+  const std::optional<double> units_per_radius;
   Monitor& monitor;
   std::shared_ptr<const Reference> reference;
   std::unique_ptr<const Engine> engine;
@@ -191,6 +196,12 @@ void Frame::trace_rows(int top, int rows, Samples& out,
       }
     }
     state_->trace(pixels, out);
+    if (const std::optional<double> units = state_->units_per_radius) {
+      for (int row = first_row; row < end_row; ++row)
+        lens.rescale(top + row + 0.5, *units, out, row * stride + left, right - left);
+    } else {
+      state_->unroll(pixels, out);
+    }
     if (on_tile) on_tile(pixels.size());
   };
   tbb::parallel_for(0, across * down, trace_tile, tbb::simple_partitioner());
@@ -203,6 +214,7 @@ void Frame::trace(std::span<const ImagePoint> points, Samples& out) const {
   for (std::size_t k = 0; k < points.size(); ++k)
     pixels[k] = {state_->to_u(state_->lens.screen_offset(points[k])), k};
   state_->trace(pixels, out);
+  state_->unroll(pixels, out);
 }
 
 FrameStats Frame::stats() const {

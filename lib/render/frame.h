@@ -39,6 +39,9 @@ struct FrameOptions {
   std::optional<double> epsilon = {};  ///< Chosen with probe pixels when empty.
   Extras extras = {};
   Projection projection = Projection::kFlat;
+  /// If given, the distance vectors in the rows of an exponential map keep the axes of the flat view, in
+  /// units of which each sample's radius has this many.
+  std::optional<double> units_per_radius = {};
 };
 
 struct FrameStats {

@@ -48,4 +48,16 @@ void Lens::unroll(Complex outward, Samples& samples, std::size_t index) const {
   samples.de_y[index] = static_cast<float>(gradient.im * scale);
 }
 
+void Lens::rescale(double y, double units_per_radius, Samples& samples, std::size_t first,
+                   std::size_t size) const {
+  const double radius = row_part(y);
+  const auto multiply = [&](std::vector<float>& plane, double units) {
+    const auto factor = static_cast<float>(units / radius);
+    for (float& value : std::span(plane).subspan(first, size)) value *= factor;
+  };
+  multiply(samples.de_x, units_per_radius);
+  multiply(samples.de_y, units_per_radius);
+  if (!samples.interior_distance.empty()) multiply(samples.interior_distance, width_ / kTurn);
+}
+
 }  // namespace fathom

@@ -25,6 +25,9 @@ class Lens {
 
   /// Takes the distances of an exponential map's sample, at that screen offset, from the screen to the strip.
   void unroll(Complex outward, Samples& samples, std::size_t index) const;
+  /// The same for `size` samples of the row at y, but to the units of FrameOptions::units_per_radius.
+  void rescale(double y, double units_per_radius, Samples& samples, std::size_t first,
+               std::size_t size) const;
 
  private:
   Projection projection_;

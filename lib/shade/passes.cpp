@@ -52,15 +52,15 @@ HWY_INLINE auto to_bytes(Floats linear, Floats noise) {
 }  // namespace shading
 
 void shade_all(const FittedLook& look, std::complex<float> motion, const Samples& samples, std::size_t first,
-               std::size_t size, Colors& colors) {
+               std::size_t size, Colors& colors, std::size_t to) {
   shading::Run run;
   shading::Planes color;
   for (std::size_t done = 0; done < size; done += run.size) {
     run.load(samples, first + done, size - done, motion);
     shading::shade_run(look, run, color);
-    color.r.copy_to(&colors[0][run.first], run.size);
-    color.g.copy_to(&colors[1][run.first], run.size);
-    color.b.copy_to(&colors[2][run.first], run.size);
+    color.r.copy_to(&colors[0][to + done], run.size);
+    color.g.copy_to(&colors[1][to + done], run.size);
+    color.b.copy_to(&colors[2][to + done], run.size);
   }
 }
 
@@ -116,9 +116,9 @@ HWY_EXPORT(transfer_one);
 HWY_EXPORT(encode_row);
 
 void shade_samples(const FittedLook& look, std::complex<float> motion, const Samples& samples,
-                   std::size_t first, std::size_t size, Colors& colors) {
+                   std::size_t first, std::size_t size, Colors& colors, std::size_t to) {
   [[maybe_unused]] const FlushSubnormals flush;
-  HWY_DYNAMIC_DISPATCH(shade_all)(look, motion, samples, first, size, colors);
+  HWY_DYNAMIC_DISPATCH(shade_all)(look, motion, samples, first, size, colors, to);
 }
 
 std::vector<float> places_on(const FittedRamp& ramp, const Samples& samples) {

@@ -11,9 +11,9 @@
 
 namespace fathom {
 
-/// As Shader::shade, with each distance vector multiplied by `motion`.
+/// As Shader::shade_to, with each distance vector multiplied by `motion`.
 void shade_samples(const FittedLook& look, std::complex<float> motion, const Samples& samples,
-                   std::size_t first, std::size_t size, Colors& colors);
+                   std::size_t first, std::size_t size, Colors& colors, std::size_t to);
 
 std::vector<float> places_on(const FittedRamp& ramp, const Samples& samples);
 

@@ -53,18 +53,19 @@ void Camera::trace(int frame, const Use& use) {
 Camera::Fill Camera::resample(int frame) {
   if (!resampler_) {
     constexpr double kFinest = 2;
+    last_recoloring_ = path_.last_recoloring();
     const Location& end = job_.location;
     resampler_.emplace(scenery_.strips(),
                        ResamplerOptions{.width = end.width,
                                         .height = end.height,
                                         .fineness = std::min(std::sqrt(end.samples), kFinest),
-                                        .fixed_colors = path_.has_fixed_colors(),
+                                        .fixed_colors = last_recoloring_ == 0,
                                         .deepest = path_.deepest(),
                                         .fit = std::bind_front(&Grading::fit, &scenery_.grading()),
                                         .zoom_fit = scenery_.zoom_fit()},
                        monitor_);
   }
-  resampler_->seek(path_.pose(frame), path_.look(frame), path_.unrest(frame));
+  resampler_->seek(path_.pose(frame), path_.look(frame), path_.unrest(frame), frame > last_recoloring_);
   return std::bind_front(&Resampler::fill, &*resampler_);
 }
 
@@ -84,14 +85,14 @@ void Camera::draw_sharp(int frame, const Take& take) {
 }
 
 void Camera::draw_bands(const Fill& fill, const Take& take) {
-  constexpr int kBandRows = 32;
+  constexpr int kRowsPerTask = 32;
   const int height = job_.location.height;
   tbb::parallel_for(
-      0, height, kBandRows,
+      0, height, kRowsPerTask,
       [&](int top) {
         throw_if_cancelled(monitor_);
         thread_local Colors colors;
-        const int rows = std::min(kBandRows, height - top);
+        const int rows = std::min(kRowsPerTask, height - top);
         resize(colors, static_cast<std::size_t>(rows) * job_.location.width);
         fill(top, rows, colors);
         take(top, rows, colors);

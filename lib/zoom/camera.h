@@ -42,6 +42,7 @@ class Camera {
   Scenery& scenery_;
   Monitor& monitor_;
   std::optional<Resampler> resampler_;
+  int last_recoloring_ = 0;
   std::optional<MotionBlur> blur_;
 };
 

@@ -80,10 +80,12 @@ const ZoomFit* Scenery::zoom_fit() {
   return zoom_fit_ ? &*zoom_fit_ : nullptr;
 }
 
-void Scenery::use_frame(const Location& view, Projection projection, const Use& use) {
+void Scenery::use_frame(const Location& view, Projection projection, const Use& use,
+                        std::optional<double> units_per_radius) {
   const Location& end = job_.location;
   const bool on_path = view.center == end.center && view.transform.matrix == end.transform.matrix;
   options_.projection = projection;
+  options_.units_per_radius = units_per_radius;
   const Frame frame(view, options_, frame_monitor_, on_path ? reference() : nullptr);
   use(frame);
 
@@ -107,32 +109,37 @@ void Scenery::trace(const Location& view, const Use& use) {
 }
 
 void Scenery::trace_strip(int strip, const StripLayout& size,
-                          const std::function<void(const Frame&, const Location&)>& use) {
+                          const std::function<void(const Frame&, const Location&)>& use,
+                          std::optional<double> units_per_radius) {
   Location view = strip_view(path_, size, strip);
   if (!view.iterations) view.iterations = grading_.iterations(strip + 0.5L);
-  use_frame(view, Projection::kExponential, [&](const Frame& frame) {
-    use(frame, view);
-    // Smaller sizes, and strips past the last view, fill only the middle of a frame.
-    if (size == traced_layout() && strip <= path_.deepest())
-      warn_of_undecided(frame, job_.location, frame_monitor_);
-  });
+  use_frame(
+      view, Projection::kExponential,
+      [&](const Frame& frame) {
+        use(frame, view);
+        // Smaller sizes, and strips past the last view, fill only the middle of a frame.
+        if (size == traced_layout() && strip <= path_.deepest())
+          warn_of_undecided(frame, job_.location, frame_monitor_);
+      },
+      units_per_radius);
 }
 
 StripSource Scenery::strips() {
   const bool angle = path_.reads_angle();
   if (job_.stored) return job_.stored->source(job_.location, {options_.extras, angle}, frame_monitor_);
   const auto read = [this, angle](int strip, const StripLayout& size, const StripSource::Take& take) {
-    const PlaneAxes axes(size);
-    trace_strip(strip, size, [&](const Frame& frame, const Location&) {
+    const auto use = [&](const Frame& frame, const Location&) {
       const auto make = [&](Band& band) {
         frame.trace_rows(band.top, band.rows, band.samples);
-        if (!angle) band.samples.angle.clear();
-        axes.convert(band.samples);
+        std::vector<float> unread;
+        if (!angle) band.samples.angle.swap(unread);
         take(band.top, band.rows, band.samples);
+        if (!angle) band.samples.angle.swap(unread);
       };
-      run_bands({.width = size.width, .height = size.height, .phase = "strip"}, frame_monitor_, make,
-                [](Band&) {});
-    });
+      run_bands({.width = size.width, .height = size.height, .phase = "strip", .pool = &bands_[size.width]},
+                frame_monitor_, make, [](Band&) {});
+    };
+    trace_strip(strip, size, use, PlaneAxes::units_per_radius(size));
   };
   return {.layout = traced_layout(), .any_size = true, .read = read};
 }

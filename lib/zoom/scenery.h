@@ -1,9 +1,11 @@
 #pragma once
 
 #include <functional>
+#include <map>
 #include <memory>
 #include <optional>
 
+#include "picture/bands.h"
 #include "shade/zoom_fit.h"
 #include "zoom/grading.h"
 #include "zoom/job.h"
@@ -37,7 +39,8 @@ class Scenery {
   /// These warn if the limit leaves black patches.
   void trace(const Location& view, const Use& use);
   void trace_strip(int strip, const StripLayout& size,
-                   const std::function<void(const Frame&, const Location&)>& use);
+                   const std::function<void(const Frame&, const Location&)>& use,
+                   std::optional<double> units_per_radius = {});
   /// For frames that are resampled.
   StripSource strips();
 
@@ -46,7 +49,8 @@ class Scenery {
 
  private:
   Grading::Key survey(Depth depth);
-  void use_frame(const Location& view, Projection projection, const Use& use);
+  void use_frame(const Location& view, Projection projection, const Use& use,
+                 std::optional<double> units_per_radius = {});
 
   const ZoomJob& job_;
   ZoomPath path_;
@@ -58,6 +62,7 @@ class Scenery {
   std::shared_ptr<const Reference> reference_;
   std::optional<ZoomFit> zoom_fit_;
   FrameStats totals_;
+  std::map<int, Pool<Band>> bands_;  // By the width of their strips.
 };
 
 }  // namespace fathom

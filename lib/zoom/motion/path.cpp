@@ -58,12 +58,11 @@ ExrChannels ZoomPath::channels_to_shade() const {
 
 bool ZoomPath::reads_angle() const { return std::ranges::any_of(looks(), fathom::reads_angle); }
 
-bool ZoomPath::has_fixed_colors() const {
-  if (!motion_.timeline) return motion_.turn == 0;
-  for (int frame = 1; frame < motion_.frames; ++frame) {
-    if (!keeps_colors(frame)) return false;
-  }
-  return true;
+int ZoomPath::last_recoloring() const {
+  int frame = motion_.frames - 1;
+  if (!motion_.timeline) return motion_.turn == 0 ? 0 : frame;
+  while (frame > 0 && keeps_colors(frame)) --frame;
+  return frame;
 }
 
 bool ZoomPath::keeps_colors(int frame) const {

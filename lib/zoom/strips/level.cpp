@@ -79,26 +79,46 @@ void StripLevel::pick_layer(const Samples& band, std::size_t first, int layer, S
                            &Samples::stripe, &Samples::interior_distance, &Samples::attractor}) {
     pick_plane(band.*plane, first, plan_.size.width, columns_[layer], out.*plane);
   }
-  multiply(out.de_x, plan_.radius / PlaneAxes::units_per_radius(source_));
-  multiply(out.de_y, plan_.radius / PlaneAxes::units_per_radius(source_));
-  multiply(out.interior_distance, plan_.radius * 2 * std::numbers::pi / source_.width);
+  multiply(out.interior_distance,
+           PlaneAxes::units_per_radius(source_) * 2 * std::numbers::pi / source_.width);
+}
+
+void StripLevel::paint_from(int top, int first, int end, const Samples& band,
+                            std::span<const Shader* const> shaders) {
+  const int width = plan_.size.width;
+  if (plan_.size == source_ && band.interior_distance.empty()) {
+    for (int row = first; row < end; ++row)
+      paint_layers({&band, 1}, static_cast<std::size_t>(row) * width, top + row, 0, width,
+                   *shaders[top + row], 1);
+    return;
+  }
+  for (const int y : pick(top, first, end, band)) {
+    paint(y, 0, width, *shaders[y]);
+    rows_[y].layers = {};
+  }
 }
 
 void StripLevel::paint(int y, int left, int right, const Shader& shader, float magnification) {
+  paint_layers(rows_[y].layers, left, y, left, right, shader, magnification);
+}
+
+void StripLevel::paint_layers(std::span<const Samples> layers, std::size_t first, int y, int left, int right,
+                              const Shader& shader, float magnification) {
   const auto [width, height] = plan_.size;
   thread_local std::array<Colors, kOffsets.size()> colors;
   thread_local std::vector<Texel> packed;
   const std::size_t size = right - left;
+  const auto to_pixels = static_cast<float>(plan_.radius / PlaneAxes::units_per_radius(source_));
   const std::size_t slab_size = static_cast<std::size_t>(height) * kSlabStride;
   const auto slab_of = [&](int x) {
     return texels_.get() + x / kSlab * slab_size + static_cast<std::size_t>(y) * kSlabStride;
   };
   for (int layer = 0; layer < plan_.samples; ++layer) {
     if (std::ssize(colors[layer][0]) < width + kPackPadding) resize(colors[layer], width + kPackPadding);
-    shader.shade(rows_[y].layers[layer], left, size, colors[layer], magnification);
+    shader.shade_to(layers[layer], first, size, colors[layer], 0, magnification * to_pixels);
   }
   if (packed.size() < size + kPackPadding) packed.resize(size + kPackPadding);
-  pack_texels(std::span(colors).first(plan_.samples), left, size, packed.data());
+  pack_texels(std::span(colors).first(plan_.samples), size, packed.data());
 
   const auto after = [&](int x) -> Texel& { return slab_of(x)[x % kSlab + 1]; };
   for (int x = left; x < right; x += kSlab) {

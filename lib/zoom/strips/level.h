@@ -1,6 +1,7 @@
 #pragma once
 
 #include <atomic>
+#include <span>
 #include <vector>
 
 #include "shade/shader.h"
@@ -32,7 +33,8 @@ class StripLevel {
   /// Colours the texels of row `y` from `left`, a multiple of kSlab, to `right`, another or the width.
   /// Threads may paint different rows at once.
   void paint(int y, int left, int right, const Shader& shader, float magnification = 1);
-  void drop_samples(int y) { rows_[y].layers = {}; }
+  /// As pick(), but it colours each row that is whole with that row's shader, and keeps no samples.
+  void paint_from(int top, int first, int end, const Samples& band, std::span<const Shader* const> shaders);
 
   /// For the caller, to tell what the whole row was last painted with.
   int& version(int y) { return rows_[y].version; }
@@ -46,6 +48,9 @@ class StripLevel {
   };
 
   void pick_layer(const Samples& band, std::size_t first, int layer, Samples& out) const;
+  /// The sample of the texel at `left` has the index `first`.
+  void paint_layers(std::span<const Samples> layers, std::size_t first, int y, int left, int right,
+                    const Shader& shader, float magnification);
 
   const LevelPlan& plan_;
   StripLayout source_;

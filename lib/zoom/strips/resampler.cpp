@@ -92,9 +92,13 @@ const Shader& Resampler::shader_for(int level, int strip, int y, double magnific
   return shaders_.emplace(step, std::move(shader)).first->second;
 }
 
-void Resampler::seek(const Pose& pose, const Look& look, double unrest) {
+void Resampler::seek(const Pose& pose, const Look& look, double unrest, bool settled) {
   const bool new_look = version_ == 0 || look != look_;
   const bool recolor = new_look || pose.turn != pose_.turn || unrest > 0;
+  for (Tier& tier : tiers_) {
+    if (recolor && settled_) tier.strips.clear();
+  }
+  settled_ = settled || options_.fixed_colors || (settled_ && !recolor);
   pose_ = pose;
   view_.overlap = static_cast<float>(std::lerp(1, kLeastOverlap, unrest));
   constexpr Depth kShadersHeld = 16;  // In doublings either way, which is more than a frame spans.
@@ -150,8 +154,11 @@ void Resampler::read(Tier& tier, int strip) {
   std::vector<std::vector<const Shader*>> shaders;
   for (int level = tier.first; level <= tier.last; ++level) {
     if (level - tier.first == std::ssize(levels)) levels.emplace_back(plans_[level], tier.source);
-    shaders.emplace_back(options_.fixed_colors ? plans_[level].size.height : 0);
-    for (int y = 0; y < std::ssize(shaders.back()); ++y) shaders.back()[y] = &shader_for(level, strip, y);
+    shaders.emplace_back(settled_ ? plans_[level].size.height : 0);
+    for (int y = 0; y < std::ssize(shaders.back()); ++y) {
+      shaders.back()[y] = &shader_for(level, strip, y);
+      levels[level - tier.first].version(y) = version_;
+    }
   }
   // The last strips of a zoom never grow out of the middle of the frame.
   std::size_t finest = 0;
@@ -162,11 +169,11 @@ void Resampler::read(Tier& tier, int strip) {
     // Samples are shaded while the cache still has them.
     for (int done = 0; done < rows; done += kRowsInCache) {
       for (std::size_t k = finest; k < levels.size(); ++k) {
-        for (const int y : levels[k].pick(top, done, std::min(done + kRowsInCache, rows), band)) {
-          if (!options_.fixed_colors) continue;
-          levels[k].paint(y, 0, plans_[tier.first + k].size.width, *shaders[k][y]);
-          levels[k].drop_samples(y);
-          levels[k].version(y) = version_;
+        const int end = std::min(done + kRowsInCache, rows);
+        if (settled_) {
+          levels[k].paint_from(top, done, end, band, shaders[k]);
+        } else {
+          levels[k].pick(top, done, end, band);
         }
       }
     }

@@ -14,7 +14,7 @@ struct ResamplerOptions {
   int height = 0;
   /// How many times as fine as usual the texels are to be, if the strips have them.
   double fineness = 1;
-  /// The look and the turn never change, so that a strip's raw samples can go once it is coloured.
+  /// The look and the turn never change, so that each strip is coloured only once.
   bool fixed_colors = true;
   Depth deepest = 0;  ///< No view is deeper.
   std::function<ColorFit(Depth)> fit = {};
@@ -30,7 +30,8 @@ class Resampler {
 
   /// Reads and colours what this view needs, and forgets the rest. With `unrest`, from 0 to 1, the colours
   /// are for this frame alone: each place is shaded at its very size, so that levels need hardly overlap.
-  void seek(const Pose& pose, const Look& look, double unrest = 0);
+  /// If they are `settled`, no later view is expected to have others, and raw samples are not kept.
+  void seek(const Pose& pose, const Look& look, double unrest = 0, bool settled = false);
   /// Fills `colors`, which has the size of these rows. Thread-safe.
   void fill(int top, int rows, Colors& colors) const { resample_rows(view_, top, rows, colors); }
 
@@ -72,6 +73,7 @@ class Resampler {
   // Of the current view.
   Pose pose_;
   Look look_;
+  bool settled_ = false;
   int version_ = 0;  // Counts the changes of look and turn.
   std::map<std::int64_t, Shader> shaders_;
   MapView view_;

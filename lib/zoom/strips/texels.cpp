@@ -224,13 +224,13 @@ void resample(const MapView& map, int top, int rows, Colors& colors) {
   }
 }
 
-void pack(std::span<const Colors> layers, std::size_t first, std::size_t size, Texel* out) {
+void pack(std::span<const Colors> layers, std::size_t size, Texel* out) {
   using namespace resampling;  // NOLINT(google-build-using-namespace)
   const Floats weight = 1.0 / static_cast<double>(layers.size());
   for (std::size_t k = 0; k < size; k += kLanes) {
     const auto root = [&](int channel) {
       Floats sum = 0;
-      for (const Colors& layer : layers) sum = sum + hn::LoadU(kFloats, &layer[channel][first + k]);
+      for (const Colors& layer : layers) sum = sum + hn::LoadU(kFloats, &layer[channel][k]);
       return whole(mul_add(sqrt(saturate(sum * weight)), kMasks[channel], 0.5));
     };
     const Ints texels =
@@ -252,8 +252,8 @@ void resample_rows(const MapView& map, int top, int rows, Colors& colors) {
   HWY_DYNAMIC_DISPATCH(resample)(map, top, rows, colors);
 }
 
-void pack_texels(std::span<const Colors> layers, std::size_t first, std::size_t size, Texel* out) {
-  HWY_DYNAMIC_DISPATCH(pack)(layers, first, size, out);
+void pack_texels(std::span<const Colors> layers, std::size_t size, Texel* out) {
+  HWY_DYNAMIC_DISPATCH(pack)(layers, size, out);
 }
 
 }  // namespace fathom

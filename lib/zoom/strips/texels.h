@@ -20,9 +20,9 @@ using Texel = std::uint32_t;
 constexpr int kSlab = 15;
 constexpr int kSlabStride = kSlab + 1;
 
-/// The means of `size` colours of one or more `layers`, from index `first`. All arrays need kPackPadding
+/// The means of `size` colours of one or more `layers`. All arrays need kPackPadding
 /// more places.
-void pack_texels(std::span<const Colors> layers, std::size_t first, std::size_t size, Texel* out);
+void pack_texels(std::span<const Colors> layers, std::size_t size, Texel* out);
 constexpr int kPackPadding = 16;
 
 /// One size of all the strips in view.
