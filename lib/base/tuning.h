@@ -121,13 +121,11 @@ constexpr int kHorizonGrowth = 8;
 /// The search for a cycle gets one move on the tree for so many in the kernel, and one on a rung for so many.
 /// Each is about a tenth of the time.
 constexpr std::int64_t kTreeMoveCost = 4096;
-constexpr std::int64_t kRungMoveCost = 64;
+constexpr std::int64_t kRungMoveCost = 96;
 /// A rung counts once more for so many of its terms.
 constexpr int kTermsPerMove = 2;
 /// Each search may take this many more moves on the tree than the tile has cost.
 constexpr std::int64_t kLeastSearch = 128;
-/// A pixel that will contract soon is still searched on rungs if that saves so many moves of the kernel.
-constexpr std::int64_t kDearPixel = 1 << 14;
 /// While no pixel of a tile has had a cycle, each failure passes over so many times as many as the last.
 constexpr std::int64_t kHopelessOnTree = 32;
 constexpr std::int64_t kHopelessOnRungs = 4;
@@ -137,6 +135,8 @@ constexpr std::int64_t kLastProofMoves = 8;
 constexpr std::int64_t kCentralCycleMoves = 1 << 16;
 /// Near a cusp, each round of Newton's method only halves the error.
 constexpr int kMostNewtonRounds = 24;
+/// In a cardioid of any power, the return at the period stretches by less than e. Bulbs are distorted.
+constexpr double kMostStretch = 8;
 /// An orbit that is back within this share of its start has had a whole period.
 constexpr double kSamePoint = 0x1p-20;
 /// Before any pixel of a tile is iterated, some are searched for the sake of their discs: each for so many

@@ -57,7 +57,8 @@ bool CycleSearch::proves_inside(const PausedPixel& pixel) {
   const HdrFloat gain = pixel.gain * norm(power_slope(pixel.z, exponent));
   if (gain > tuning::kMostGainInAPeriod) return false;
   if (!is_in_a_disc(pixel.u)) {
-    // A few are searched all the same, for their discs.
+    // The tree is too slow for one that is about to contract. A few are searched all the same, for their
+    // discs.
     const bool promising = gain < promising_gain_ && ++promising_ % 512 != 1;
     if (!(has_one_cycle(scene_) ? has_cycle(pixel, promising) : !promising && is_trapped(pixel)))
       return false;
@@ -70,8 +71,7 @@ bool CycleSearch::proves_inside(const PausedPixel& pixel) {
 bool CycleSearch::has_cycle(const PausedPixel& pixel, bool promising) {
   const bool covered = walker_.map().covers(pixel.z);
   std::optional<Cycle> cycle;
-  if (covered && on_rungs_.route.moves_left > 0 && (!promising || per_proof_ > tuning::kDearPixel))
-    cycle = on_rungs_.try_to_find(pixel.u, pixel.count, pixel.z);
+  if (covered && on_rungs_.route.moves_left > 0) cycle = on_rungs_.try_to_find(pixel.u, pixel.count, pixel.z);
   if (!cycle && (!covered || on_rungs_.route.strayed) && on_tree_.route.moves_left > 0 && !promising)
     cycle = on_tree_.try_to_find(pixel.u, pixel.count, pixel.z);
   if (cycle && cycle->distance > tuning::kLeastInsideDistance) add_disc(pixel.u, *cycle);

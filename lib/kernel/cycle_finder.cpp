@@ -13,20 +13,24 @@ CycleFinder<Way>::CycleFinder(const Scene& scene, const Way& way, std::optional<
 
 template <class Way>
 std::optional<Cycle> CycleFinder<Way>::find(Complex u, std::int64_t last) {
-  std::optional<Cycle> cycle = last_ ? like_the_last(u, last_->point) : std::nullopt;
-  if (!cycle) cycle = among_returns(u, last, std::nullopt);
+  std::optional<Cycle> cycle = like_the_last(u);
+  if (!cycle) cycle = among_returns(u, last);
   if (cycle) last_ = cycle;
   return cycle;
 }
 
 template <class Way>
 std::optional<Cycle> CycleFinder<Way>::try_to_find(Complex u, std::int64_t last, const HdrComplex& late) {
-  std::optional<Cycle> cycle = last_ ? like_the_last(u, last_->point) : std::nullopt;
+  std::optional<Cycle> cycle = like_the_last(u);
   // Most pixels that have no such cycle have none at all, so each failure multiplies the number that are not
   // searched.
   if (!cycle && ++misses_ > patience_) {
-    if (last_) cycle = like_the_last(u, late);
-    if (!cycle) cycle = among_returns(u, last, late);
+    cycle = like_the_last(u, &late);
+    // One pixel that has no cycle must leave some moves for the others.
+    const std::int64_t withheld = route.moves_left - route.moves_left / 4;
+    route.moves_left -= withheld;
+    if (!cycle) cycle = among_returns(u, last);
+    route.moves_left += withheld;
     misses_ = 0;
     patience_ = cycle ? 0 : (last_ ? 2 : Way::kHopelessGrowth) * patience_ + 1;
   }
@@ -35,26 +39,21 @@ std::optional<Cycle> CycleFinder<Way>::try_to_find(Complex u, std::int64_t last,
 }
 
 template <class Way>
-std::optional<Cycle> CycleFinder<Way>::like_the_last(Complex u, const HdrComplex& start) {
+std::optional<Cycle> CycleFinder<Way>::like_the_last(Complex u, const HdrComplex* start) {
   if (!last_) return std::nullopt;
-  return settle(u, route.from_plane(start), last_->period, tuning::kMostNewtonRounds / 3);
+  return settle(u, route.from_plane(start != nullptr ? *start : last_->point), last_->period,
+                tuning::kMostNewtonRounds / 3);
 }
 
 /// The period is one of the counts at which the critical orbit comes nearer to 0 than ever before.
 template <class Way>
-std::optional<Cycle> CycleFinder<Way>::among_returns(Complex u, std::int64_t last,
-                                                     const std::optional<HdrComplex>& late) {
-  // One pixel that has no cycle must leave some moves for the others.
-  const std::int64_t withheld = late ? route.moves_left - route.moves_left / 4 : 0;
-  route.moves_left -= withheld;
+std::optional<Cycle> CycleFinder<Way>::among_returns(Complex u, std::int64_t last) {
   std::optional<Cycle> cycle;
   int guesses = 0;
   route.visit_returns(u, last, [&](const Number& z, std::int64_t count) {
     cycle = settle(u, z, count, tuning::kMostNewtonRounds);
-    if (!cycle && late) cycle = settle(u, route.from_plane(*late), count, tuning::kMostNewtonRounds);
     return !cycle && ++guesses < tuning::kMostPeriodGuesses;
   });
-  route.moves_left += withheld;
   return cycle;
 }
 
@@ -87,7 +86,7 @@ std::optional<Cycle> CycleFinder<Way>::settle(Complex u, Number point, std::int6
     period = passage->count;
     const Jet<Number>& jet = passage->jet;
     const Number slack = one - jet.by_z;
-    if (!(norm(slack) > 0)) return std::nullopt;
+    if (norm(jet.by_z) > power(2 * tuning::kMostStretch, 2) || !(norm(slack) > 0)) return std::nullopt;
     const Number per_slack = conj(slack) * (1 / norm(slack));
     const Number change = (passage->z - point) * per_slack;
     point = point + change;

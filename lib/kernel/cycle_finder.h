@@ -35,8 +35,9 @@ class CycleFinder {
  private:
   using Number = typename Way::Number;
 
-  std::optional<Cycle> like_the_last(Complex u, const HdrComplex& start);
-  std::optional<Cycle> among_returns(Complex u, std::int64_t last, const std::optional<HdrComplex>& late);
+  /// From its point, unless another start is given.
+  std::optional<Cycle> like_the_last(Complex u, const HdrComplex* start = nullptr);
+  std::optional<Cycle> among_returns(Complex u, std::int64_t last);
   std::optional<Cycle> settle(Complex u, Number point, std::int64_t period, int rounds);
 
   HdrFloat pixel_;  // Its size in u.

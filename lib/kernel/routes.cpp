@@ -56,7 +56,7 @@ void TreeRoute::visit_returns(Complex u, std::int64_t last, const VisitReturn<Hd
     const HdrComplex z = walk.z();
     if (!(norm(z) < nearest)) continue;
     nearest = norm(z);
-    if (abs(walk.jet.by_z * power_slope(z, scene_.formula.max_power())) > most_stretch()) continue;
+    if (abs(walk.jet.by_z * power_slope(z, scene_.formula.max_power())) > tuning::kMostStretch) continue;
     if (!visit(z, walk.count())) return;
   }
 }
@@ -96,7 +96,7 @@ void RungRoute::visit_returns(Complex u, std::int64_t last, const VisitReturn<Co
       if (!(norm(passage.z) < nearest)) continue;
       nearest = norm(passage.z);
       const Complex slope = power(passage.z * opening->scale, exponent - 1) * (opening->scale * exponent);
-      if (abs(passage.jet.by_z * slope) < most_stretch() && !visit(passage.z, passage.count)) return;
+      if (abs(passage.jet.by_z * slope) < tuning::kMostStretch && !visit(passage.z, passage.count)) return;
     } while (passage.count < last && walk<1>(passage, {last, {}, nearest, true}));
     if (passage.count >= last || moves_left <= 0) return;
   }

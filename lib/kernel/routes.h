@@ -23,8 +23,6 @@ class Route {
 
  protected:
   void spend(std::int64_t moves);
-  /// A return that still stretches more is nowhere near an attracting cycle.
-  double most_stretch() const { return 16.0 * scene_.formula.max_power(); }
 
   const Scene& scene_;
   RungWalker& walker_;

@@ -121,8 +121,10 @@ FATHOM_INLINE Passage<Complex> RungWalker::evaluate(const Term* terms, int top, 
 }
 
 template <int kParts>
-bool RungWalker::walk(Passage<Complex>& passage, const Goal& goal, std::int64_t& budget) {
-  auto [z, count, jet] = passage;
+bool RungWalker::walk(Passage<Complex>& passage, const Goal goal, std::int64_t& budget) {
+  Complex z = passage.z;
+  std::int64_t count = passage.count;
+  Jet<Complex> jet = passage.jet;
   std::int64_t left = budget;
   bool reached = count >= goal.count;
   while (!reached && left > 0) {
@@ -130,29 +132,40 @@ bool RungWalker::walk(Passage<Complex>& passage, const Goal& goal, std::int64_t&
     if (move == nullptr) break;
     const Term* terms = terms_of(*move);
     const int top = move->rung.orders[0];
-    const Complex x = z - move->anchor - move->centre;
+    const auto has_arrived = [&] { return count >= goal.count || norm(z - goal.near) < goal.norm; };
     if (move->exponent == 2 && top == 1) {
-      // A step of z^2 + c, or a period of one of its minibrots.
-      const Complex half_curve = terms[1].value * (move->scale * move->scale);
-      const Complex by_u = terms[1].by_u * (move->scale * move->scale) * x;
-      jet.then({by_u * x + terms[0].by_u, half_curve * x * 2, half_curve * 2, by_u * 2});
-      z = half_curve * (x * x) + terms[0].value;
-    } else {
-      // v = y^p, with its first two derivatives by x.
-      const int exponent = move->exponent;
-      const Complex y = x * move->scale;
-      const Complex lowest = exponent > 2 ? power(y, exponent - 2) : Complex{1, 0};
-      const Complex lower = exponent > 2 ? lowest * y : exponent == 2 ? y : lowest;
-      const Complex slope = lower * (move->scale * exponent);
-      const Complex curve = lowest * (move->scale * move->scale * exponent * (exponent - 1));
-      const auto [end, steps, by_v] = evaluate(terms, top, lower * y);
-      jet.then(
-          {by_v.by_u, by_v.by_z * slope, by_v.by_z * curve + by_v.by_zz * slope * slope, by_v.by_uz * slope});
-      z = end + move->anchor;
+      // Steps of z^2 + c, or periods of one of its minibrots, go in runs.
+      const double square = move->scale * move->scale;
+      const Term factor{terms[1].value * square, terms[1].by_u * square};
+      const Term constant = terms[0];
+      const std::int64_t steps = move->steps;
+      const std::int64_t last =
+          std::min(goal.count - steps, count + steps * std::min<std::int64_t>(left - 1, tuning::kCopyRun));
+      do {
+        const Complex slope = factor.value * z;
+        const Complex twist = factor.by_u * z;
+        jet.then({twist * z + constant.by_u, slope + slope, factor.value * 2, twist + twist});
+        z = slope * z + constant.value;
+        count += steps;
+        --left;
+        reached = has_arrived();
+      } while (!reached && count <= last && norm(z) < move->edge);
+      continue;
     }
+    // v = y^p, with its first two derivatives by z.
+    const int exponent = move->exponent;
+    const Complex y = (z - move->anchor - move->centre) * move->scale;
+    const Complex lowest = exponent > 2 ? power(y, exponent - 2) : Complex{1, 0};
+    const Complex lower = exponent > 2 ? lowest * y : exponent == 2 ? y : lowest;
+    const Complex slope = lower * (move->scale * exponent);
+    const Complex curve = lowest * (move->scale * move->scale * exponent * (exponent - 1));
+    const auto [end, steps, by_v] = evaluate(terms, top, lower * y);
+    jet.then(
+        {by_v.by_u, by_v.by_z * slope, by_v.by_z * curve + by_v.by_zz * slope * slope, by_v.by_uz * slope});
+    z = end + move->anchor;
     count += move->steps;
-    left -= top == 1 ? 1 : 2 + top / tuning::kTermsPerMove;
-    reached = count >= goal.count || norm(z - goal.near) < goal.norm;
+    left -= 3 + top / tuning::kTermsPerMove;
+    reached = has_arrived();
   }
   budget = left;
   passage = {z, count, {.by_z = jet.by_z}};
@@ -161,9 +174,9 @@ bool RungWalker::walk(Passage<Complex>& passage, const Goal& goal, std::int64_t&
   return reached;
 }
 
-template bool RungWalker::walk<1>(Passage<Complex>&, const Goal&, std::int64_t&);
-template bool RungWalker::walk<2>(Passage<Complex>&, const Goal&, std::int64_t&);
-template bool RungWalker::walk<3>(Passage<Complex>&, const Goal&, std::int64_t&);
+template bool RungWalker::walk<1>(Passage<Complex>&, Goal, std::int64_t&);
+template bool RungWalker::walk<2>(Passage<Complex>&, Goal, std::int64_t&);
+template bool RungWalker::walk<3>(Passage<Complex>&, Goal, std::int64_t&);
 
 Passage<Complex> RungWalker::open(const RungMap::Move& move) {
   const Term* terms = terms_of(move);

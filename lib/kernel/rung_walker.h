@@ -70,7 +70,7 @@ class RungWalker {
   /// Takes the longest moves that hold, and takes their cost from `budget` until that is gone. Returns
   /// whether it reached the goal. Of the jet it keeps that many parts: by_z, then by_zz, then the rest.
   template <int kParts>
-  bool walk(Passage<Complex>& passage, const Goal& goal, std::int64_t& budget);
+  bool walk(Passage<Complex>& passage, Goal goal, std::int64_t& budget);
   /// A move from 0. Its by_z is by (scale z)^p, as that by z vanishes.
   Passage<Complex> open(const RungMap::Move& move);
 
