@@ -154,8 +154,6 @@ constexpr double kLeastInsideDistance = 4;
 constexpr std::size_t kMostDiscs = 24;
 /// An orbit with more closest returns is creeping, and contracts by itself.
 constexpr int kMostPeriodGuesses = 200;
-/// A minibrot of this many pixels across has enough slow ones to pay for rungs to search them on.
-constexpr double kLeastChartedMinibrot = 4;
 /// A proof takes rungs that shift c by less than this share of a pixel.
 constexpr double kLargestProofShift = 0x1p-9;
 

@@ -53,10 +53,8 @@ void CycleSearch::begin_round(std::int64_t tile_cost, std::size_t pixels, bool l
 }
 
 bool CycleSearch::proves_inside(const PausedPixel& pixel) {
-  const int exponent = scene_.formula.step(pixel.count).power;
-  const HdrFloat gain = pixel.gain * norm(power_slope(pixel.z, exponent));
-  if (gain > tuning::kMostGainInAPeriod) return false;
   if (!is_in_a_disc(pixel.u)) {
+    const HdrFloat gain = pixel.gain * norm(power_slope(pixel.z, scene_.formula.step(pixel.count).power));
     // The tree is too slow for one that is about to contract. A few are searched all the same, for their
     // discs.
     const bool promising = gain < promising_gain_ && ++promising_ % 512 != 1;

@@ -8,6 +8,7 @@
 
 #include <cmath>
 #include <numbers>
+#include <utility>
 
 #include "kernel/overshoot.h"
 #include "kernel/sorting-inl.h"
@@ -95,6 +96,72 @@ HWY_INLINE Vec inverse_log_power(const Formula& formula, Vec count, const std::v
   return result;
 }
 
+/// Whether the first of them fill a vector's worth of the output.
+HWY_INLINE bool are_in_a_row(std::span<const Pixel> pixels) {
+  if (pixels.size() < kLanes) return false;
+  std::size_t apart = 0;
+  FATHOM_UNROLL for (std::size_t k = 1; k < kLanes; ++k) apart |= pixels[k].index - pixels[0].index - k;
+  return apart == 0;
+}
+
+/// Takes the counts, the stripes, and from those fields the fractions, angles and distance vectors.
+template <class Pixels>
+void store_results(Tile& tile, Batch& batch, std::array<int, 4> fields, Samples& out) {
+  // They are first sorted as whole records, each of which takes one move.
+  using Record = std::array<float, 4>;
+  HWY_ALIGN std::array<Record, Batch::kCapacity> records;
+  HWY_ALIGN std::array<std::int64_t, Batch::kCapacity> counts;
+  const hn::Rebind<float, Tag> floats;
+  const hn::RebindToSigned<Tag> integers;
+  std::int64_t undecided = 0;
+  constexpr std::size_t kGroup = 64;
+  for (std::size_t first = 0; first < batch.size(); first += kGroup) {
+    const std::size_t size = std::min(kGroup, batch.size() - first);
+    HWY_ALIGN std::array<Record, kGroup> found;
+    HWY_ALIGN std::array<std::int64_t, kGroup> whole;
+    HWY_ALIGN std::array<std::int64_t, kGroup> labels;
+    for (std::size_t k = 0; k < size; k += kLanes) {
+      const Pixels pixels(batch.at(first + k));
+      const auto get = [&](int field)
+                           FATHOM_LAMBDA { return hn::DemoteTo(floats, pixels.get(fields[field])); };
+      hn::StoreInterleaved4(get(0), get(1), get(2), get(3), floats, found[k].data());
+      hn::Store(hn::ConvertTo(integers, pixels.count()), integers, &whole[k]);
+      hn::Store(hn::ConvertTo(integers, pixels.get(Pixels::kLabel)), integers, &labels[k]);
+    }
+    for (std::size_t k = 0; k < size; ++k) {
+      records[labels[k]] = found[k];
+      counts[labels[k]] = whole[k];
+    }
+  }
+
+  const std::array planes = {out.fraction.data(), out.angle.data(), out.de_x.data(), out.de_y.data()};
+  std::int64_t* const out_counts = out.count.data();
+  const std::span<const Pixel> pixels = tile.pixels;
+  for (std::size_t k = 0; k < pixels.size();) {
+    const std::size_t index = pixels[k].index;
+    if (are_in_a_row(pixels.subspan(k))) {
+      std::array<hn::Vec<decltype(floats)>, 4> parts;
+      hn::LoadInterleaved4(floats, records[k].data(), parts[0], parts[1], parts[2], parts[3]);
+      FATHOM_UNROLL for (int part = 0; part < 4; ++part)
+          hn::StoreU(parts[part], floats, planes[part] + index);
+      const auto count = hn::LoadU(integers, &counts[k]);
+      hn::StoreU(count, integers, out_counts + index);
+      undecided += hn::CountTrue(integers, hn::Eq(count, hn::Set(integers, Samples::kUndecided)));
+      k += kLanes;
+    } else {
+      FATHOM_UNROLL for (int part = 0; part < 4; ++part) planes[part][index] = records[k][part];
+      out_counts[index] = counts[k];
+      undecided += counts[k++] == Samples::kUndecided ? 1 : 0;
+    }
+  }
+  tile.work.undecided += undecided;
+  for (std::size_t k = 0; tile.scene.stripes && k < batch.size(); ++k) {
+    const double* const at = batch.at(k);
+    out.stripe[pixels[number_of(at[Pixels::kLabel * Batch::kStride])].index] =
+        static_cast<float>(at[Pixels::kStripe * Batch::kStride]);
+  }
+}
+
 /// `batch` holds every pixel, finished. Those that are inside have Samples::kInside as their count.
 template <Family kFamily>
 void write_samples(Tile& tile, Batch& batch, Samples& out) {
@@ -120,7 +187,13 @@ void write_samples(Tile& tile, Batch& batch, Samples& out) {
                                      log_for_float(norm(pixels.offset())) * splat(0.5)));
     pixels.set(kAngle, turns(pixels.offset()));
   });
+  const Pixel* next = tile.pixels.data();
   for_each_vector<Pixels>(batch, [&](Pixels pixels) FATHOM_LAMBDA {
+    // The output is not in the cache, and this pass has time to wait for it.
+    const std::size_t index = std::exchange(next, next + kLanes)->index;
+    __builtin_prefetch(&out.count[index], 1, 2);
+    for (const auto* plane : {&out.fraction, &out.angle, &out.de_x, &out.de_y})
+      __builtin_prefetch(&(*plane)[index], 1, 2);
     const auto r = pixels.derivative();
     const Vec log_z = pixels.get(kFraction);
     const Narrow distance = Pixels::kColumns == 1
@@ -156,31 +229,7 @@ void write_samples(Tile& tile, Batch& batch, Samples& out) {
     }
   });
 
-  // The output is not in the cache, so it is written in order.
-  std::array<std::uint16_t, Batch::kCapacity> places;
-  for (std::size_t pixel = 0; pixel < batch.size(); ++pixel) {
-    places[static_cast<int>(batch.at(pixel)[Pixels::kLabel * Batch::kStride])] =
-        static_cast<std::uint16_t>(pixel);
-  }
-  std::int64_t undecided = 0;
-  const std::uint16_t* place = places.data();
-  const double* const first = batch.at(0);
-  std::int64_t* const counts = out.count.data();
-  const std::array planes = {out.fraction.data(), out.angle.data(), out.de_x.data(), out.de_y.data()};
-  float* const stripes = scene.stripes ? out.stripe.data() : nullptr;
-  for (const Pixel& pixel : tile.pixels) {
-    const auto field = [at = first + *place++](int which) { return at[which * Batch::kStride]; };
-    const std::size_t index = pixel.index;
-    const auto count = static_cast<std::int64_t>(field(Pixels::kCount));
-    undecided += count == Samples::kUndecided ? 1 : 0;
-    counts[index] = count;
-    planes[0][index] = static_cast<float>(field(kFraction));
-    planes[1][index] = static_cast<float>(field(kAngle));
-    planes[2][index] = static_cast<float>(field(kDistanceX));
-    planes[3][index] = static_cast<float>(field(kDistanceY));
-    if (stripes != nullptr) stripes[index] = static_cast<float>(field(Pixels::kStripe));
-  }
-  tile.work.undecided += undecided;
+  store_results<Pixels>(tile, batch, {kFraction, kAngle, kDistanceX, kDistanceY}, out);
 }
 
 }  // namespace fathom::HWY_NAMESPACE

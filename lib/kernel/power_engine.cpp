@@ -4,6 +4,8 @@
 #include <tbb/task_arena.h>
 
 #include <algorithm>
+#include <array>
+#include <bit>
 #include <optional>
 #include <vector>
 
@@ -21,10 +23,13 @@ namespace {
 /// What slow pixels need.
 struct Climbing {
   std::span<const Ladder> ladders;
-  const RungMap& rungs;
+  const RungMap* rungs = nullptr;
   /// Where cycles are long, no tile could afford to find the first.
   std::optional<Cycle> central_cycle;
 };
+
+/// What a few pixels show of a view.
+enum class Trial { kQuick, kSomeInside, kSlow };
 
 class PowerEngine : public Engine {
  public:
@@ -56,15 +61,21 @@ class PowerEngine : public Engine {
 };
 
 Disc disc_around(std::span<const Pixel> pixels) {
-  Complex low = pixels.front().u;
-  Complex high = low;
-  // These tests seldom hold, so they cost less than a chain of minima.
-  for (const Pixel& pixel : pixels) {
-    if (pixel.u.re >= low.re && pixel.u.re <= high.re && pixel.u.im >= low.im && pixel.u.im <= high.im)
-      continue;
-    low = {std::min(low.re, pixel.u.re), std::min(low.im, pixel.u.im)};
-    high = {std::max(high.re, pixel.u.re), std::max(high.im, pixel.u.im)};
+  using Pair [[gnu::vector_size(sizeof(Complex))]] = double;
+  const auto pair_at = [&](std::size_t k) { return std::bit_cast<Pair>(pixels[k].u); };
+  Pair least = pair_at(0);
+  Pair most = least;
+  // From both ends at once, which halves the chain of minima.
+  for (std::size_t k = 0; 2 * k < pixels.size(); ++k) {
+    const Pair a = pair_at(k);
+    const Pair b = pair_at(pixels.size() - 1 - k);
+    const Pair lower = a < b ? a : b;
+    const Pair higher = a > b ? a : b;
+    least = least < lower ? least : lower;
+    most = most > higher ? most : higher;
   }
+  const Complex low{least[0], least[1]};
+  const Complex high{most[0], most[1]};
   return {(low + high) * 0.5, std::max(1.0, abs(high - low) / 2)};
 }
 
@@ -93,7 +104,8 @@ class PowerSampler : public Sampler {
   Work sample(std::span<const Pixel> pixels, bool neighbours, Samples& out) const override {
     std::vector<Pixel> rest;
     const Work work = iterate(engine_.axis.settle(pixels, rest, out), neighbours, accuracy_, out);
-    if (std::ranges::any_of(pixels, [&](const Pixel& pixel) { return out.count[pixel.index] == kLost; })) {
+    const auto is_lost = [&](const Pixel& pixel) { return out.count[pixel.index] == kLost; };
+    if (thresholds_.lost_ratio > 0 && std::ranges::any_of(pixels, is_lost)) {
       // While it waits for a long product, this thread must not take up another tile.
       tbb::this_task_arena::isolate([&] { iterate_lost(pixels, out); });
     }
@@ -102,7 +114,7 @@ class PowerSampler : public Sampler {
   }
 
   /// Tries a spiral of pixels, on a budget.
-  bool has_slow_pixels() const {
+  Trial try_pixels() const {
     constexpr std::size_t kPixels = 64;
     std::vector<Pixel> pixels;
     for (std::size_t k = 0; k < kPixels; ++k) {
@@ -121,17 +133,19 @@ class PowerSampler : public Sampler {
     trial.budget = tuning::kSlowPixel * kPixels * tuning::kPassCost / 2;
     try {
       const Work work = iterate(pixels, false, trial, samples);
-      return work.steps + work.jumps > tuning::kSlowPixel * static_cast<std::int64_t>(kPixels);
+      if (work.steps + work.jumps > tuning::kSlowPixel * static_cast<std::int64_t>(kPixels))
+        return Trial::kSlow;
+      return std::ranges::min(samples.count) < 0 ? Trial::kSomeInside : Trial::kQuick;
     } catch (const OverBudget&) {
-      return true;
+      return Trial::kSlow;
     }
   }
 
  private:
   Work iterate(std::span<const Pixel> pixels, bool neighbours, const Accuracy& accuracy, Samples& out) const {
-    CycleSearch cycles(scene_, climbing_.rungs, accuracy_, climbing_.central_cycle, engine_.monitor);
+    CycleSearch cycles(scene_, *climbing_.rungs, accuracy_, climbing_.central_cycle, engine_.monitor);
     std::vector<Pixel> rest;
-    if (neighbours && accuracy.shortcuts && !pixels.empty() && climbing_.rungs.size > 0 &&
+    if (neighbours && accuracy.shortcuts && !pixels.empty() && climbing_.rungs->size > 0 &&
         cycles.find_discs(pixels)) {
       pixels = mark_inside(
           pixels, [&](Complex u) { return cycles.is_in_a_disc(u); }, rest, out);
@@ -182,7 +196,7 @@ class PowerSampler : public Sampler {
   }
 
   void measure_inside(std::span<const Pixel> pixels, Samples& out) const {
-    CycleSearch search(scene_, climbing_.rungs, accuracy_, climbing_.central_cycle, engine_.monitor);
+    CycleSearch search(scene_, *climbing_.rungs, accuracy_, climbing_.central_cycle, engine_.monitor);
     for (const auto& [u, index] : pixels) {
       const bool applies = CycleSearch::has_one_cycle(scene_) && out.count[index] == Samples::kInside;
       const std::optional<Cycle> cycle = applies ? search.cycle_of(u, limits::kIterations) : std::nullopt;
@@ -220,12 +234,14 @@ EngineTraits PowerEngine::traits() const {
 }
 
 std::unique_ptr<const Sampler> PowerEngine::sampler(const Accuracy& accuracy) const {
-  const bool may_climb = accuracy.shortcuts && may_have_ladders(scene);
-  const bool charted =
-      may_climb && scene.minibrot_size > tuning::kLeastChartedMinibrot && !RungMap::can_step(scene);
-  auto plain = std::make_unique<PowerSampler>(*this, accuracy, Climbing{{}, rungs(charted), {}});
-  if (!may_climb || !plain->has_slow_pixels()) return plain;
-  return std::make_unique<PowerSampler>(*this, accuracy, Climbing{ladders(), rungs(true), central_cycle()});
+  auto sampler = std::make_unique<PowerSampler>(*this, accuracy, Climbing{{}, &rungs(false), {}});
+  if (!accuracy.shortcuts || !may_have_ladders(scene)) return sampler;
+  const Trial trial = sampler->try_pixels();
+  if (trial == Trial::kSlow)
+    return std::make_unique<PowerSampler>(*this, accuracy,
+                                          Climbing{ladders(), &rungs(true), central_cycle()});
+  if (trial == Trial::kQuick || RungMap::can_step(scene)) return sampler;
+  return std::make_unique<PowerSampler>(*this, accuracy, Climbing{{}, &rungs(true), {}});
 }
 
 const std::vector<Ladder>& PowerEngine::ladders() const {

@@ -96,10 +96,6 @@ void add_orbit(Scene& scene, const Orbit& orbit, std::int64_t length, Monitor& m
   scene.orbits.push_back({&orbit, length, std::move(*tree), std::move(stretch.closest_returns)});
   scene.accrual = std::max(scene.accrual, stretch.accrual);
   scene.dwell = std::max(scene.dwell, to_double(stretch.accrual * sqrt(stretch.least)));
-  if (scene.is_unicritical() && stretch.gain.mantissa != 0) {
-    const HdrFloat slope = sqrt(stretch.gain);
-    scene.minibrot_size = 1 / (slope * root(slope, scene.formula.max_power() - 1) * scene.spacing);
-  }
   if (!scene.is_unicritical() && orbit.critical && length == orbit.length() &&
       orbit.ending == Ending::kEscaped)
     add_revival(scene, orbit, stretch.gain);

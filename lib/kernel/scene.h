@@ -58,8 +58,6 @@ struct Scene : JumpSettings {
   HdrFloat accrual = 1;
   /// For about how many steps on end an orbit stays as contracted as it ever gets.
   double dwell = 1;
-  /// In pixels, of the minibrot at whose period the orbit of z^p + c ends.
-  HdrFloat minibrot_size;
   /// A chaotic pixel may pass so near a critical point, and escape so soon after, that it looks far from the
   /// set again. Few enough of those are wrong if errors move no pixel by more than 2^-revival_bits.
   double revival_bits = 0;

@@ -123,11 +123,7 @@ class TileLoop {
     if (tile_.cycles != nullptr) {
       tile_.cycles->begin_round(tile_.cost(), paused_->size(), tile_.horizon == tile_.accuracy.limit,
                                 tile_.thresholds.contraction);
-      // In the order of the tile, so that each has its neighbour's cycle to try.
-      std::vector<double*> pixels(tile_.pixels.size());
-      for (std::size_t pixel = 0; pixel < paused_->size(); ++pixel)
-        pixels[number_of(paused_->at(pixel)[Near::kLabel * Batch::kStride])] = paused_->at(pixel);
-      std::erase(pixels, nullptr);
+      const std::vector<double*> pixels = hopeful_pixels();
       const auto prove = [&](double* at) HWY_ATTR { return prove_inside(at); };
       const auto first = std::ranges::find_if(pixels, prove);
       if (first != pixels.end()) {
@@ -138,6 +134,27 @@ class TileLoop {
     if (tile_.horizon == tile_.accuracy.limit) return finish<Near>(*paused_);
     tile_.horizon = std::min(tile_.accuracy.limit, tile_.horizon * tuning::kHorizonGrowth);
     Sorter<Near>(tile_).merge(*paused_, *near_);
+  }
+
+  /// The paused ones that have not stretched too much to have a cycle. They are in the order of the tile, so
+  /// that each has its neighbour's to try.
+  std::vector<double*> hopeful_pixels() const {
+    const int exponent = scene_.formula.max_power();
+    const auto most = broadcast<typename Near::Real>(tuning::kMostGainInAPeriod / (exponent * exponent));
+    Batch::Marks marks;
+    const std::size_t hopeful = mark<Near>(*paused_, marks, [&](Near pixels) FATHOM_LAMBDA {
+      return pixels.gain() * raise(norm(pixels.offset()), exponent - 1) < most;
+    });
+    if (hopeful == 0) return {};
+    std::vector<double*> pixels(tile_.pixels.size());
+    for (std::size_t word = 0; word <= paused_->size() / 64; ++word) {
+      for (std::uint64_t bits = marks[word]; bits != 0; bits &= bits - 1) {
+        double* const at = paused_->at(word * 64 + std::countr_zero(bits));
+        pixels[number_of(at[Near::kLabel * Batch::kStride])] = at;
+      }
+    }
+    std::erase(pixels, nullptr);
+    return pixels;
   }
 
   bool prove_inside(double* at) {
