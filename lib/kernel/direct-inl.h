@@ -58,8 +58,13 @@ class Direct {
     std::fill_n(marks.begin(), batch.size() / 64 + 2, 0);
     const auto run_all = [&](auto extras) FATHOM_LAMBDA {
       for (std::size_t at = 0; at < batch.size(); at += kInFlight * kLanes) {
-        const Masks stopped =
-            kWatched ? watched_run(batch.at(at), extras) : unwatched_run(batch.at(at), extras);
+        Masks stopped;
+        if (!kWatched) {
+          stopped = unwatched_run(batch.at(at), extras);
+        } else if (!kSquares || extras || tile_.scene.julia ||
+                   !run_to_escape(batch.at(at), batch.size() - at, stopped)) {
+          stopped = watched_run(batch.at(at), extras);
+        }
         FATHOM_UNROLL for (std::size_t k = 0; k < kInFlight; ++k) {
           const std::size_t lane = at + k * kLanes;
           marks[lane / 64] |= bits_of(stopped[k]) << (lane % 64);
@@ -109,6 +114,45 @@ class Direct {
       pixels.set(Pixels::kCount, choose(stopped[k], pixels.count(), count));
     }
     return stopped;
+  }
+
+  /// As the next, for z^2 + c, if the first `size` pixels all escape with nothing else in the way. Otherwise
+  /// it changes nothing, and returns false.
+  HWY_INLINE bool run_to_escape(double* at, std::size_t size, Masks& stopped) const {
+    std::array<State, kInFlight> states;
+    std::array<Narrow, kInFlight> c;
+    std::array<Vec, kInFlight> counts;
+    Masks going;
+    Mask doubtful = hn::FirstN(kTag, 0);
+    FATHOM_UNROLL for (std::size_t k = 0; k < kInFlight; ++k) {
+      const Pixels pixels(at + k * kLanes);
+      states[k] = pixels.load(false);
+      c[k] = source_.added_to(centre_, pixels);
+      counts[k] = pixels.count();
+      going[k] = hn::FirstN(kTag, size - std::min(size, k * kLanes));
+      // An orbit that escapes this soon was never near enough to 0 to contract.
+      doubtful = either(doubtful, hn::AndNot(both(counts[k] + splat(length_) < limit_,
+                                                  size_of(states[k].r) * splat(0x1p-8) >= least_derivative_),
+                                             going[k]));
+    }
+    if (!hn::AllFalse(kTag, doubtful)) return false;
+    for (int n = 0; n < length_; ++n) {
+      FATHOM_UNROLL for (std::size_t k = 0; k < kInFlight; ++k) {
+        State next = states[k];
+        advance(steps_[n], next, c[k], false);
+        states[k] = Pixels::choose_state(going[k], next, states[k]);
+        counts[k] = choose(going[k], counts[k] + splat(1), counts[k]);
+        going[k] = both(going[k], norm(next.d) <= escape_);
+      }
+    }
+    FATHOM_UNROLL for (std::size_t k = 0; k < kInFlight; ++k) doubtful = either(doubtful, going[k]);
+    if (!hn::AllFalse(kTag, doubtful)) return false;
+    FATHOM_UNROLL for (std::size_t k = 0; k < kInFlight; ++k) {
+      Pixels(at + k * kLanes).store(states[k], false);
+      Pixels(at + k * kLanes).set(Pixels::kCount, counts[k]);
+      stopped[k] = hn::FirstN(kTag, kLanes);
+    }
+    return true;
   }
 
   /// Takes a run, in which each pixel stops at the very step where something happens to it.

@@ -23,6 +23,11 @@ FATHOM_INLINE std::int64_t exponent_of(double value) {
   return ((std::bit_cast<std::int64_t>(value) >> 52) & 0x7ff) - 1023;
 }
 
+/// 2^-exponent, for that of a normal double.
+FATHOM_INLINE double inverse_of_exponent(std::int64_t exponent) {
+  return std::bit_cast<double>((1023 - exponent) << 52);
+}
+
 /// mantissa * 2^exponent, with 1 <= |mantissa| < 2 unless it is zero.
 struct HdrFloat {
   double mantissa = 0;
@@ -33,7 +38,7 @@ struct HdrFloat {
   FATHOM_INLINE HdrFloat(double value, std::int64_t scale = 0) {
     const std::int64_t shift = exponent_of(value);
     if (shift == -1023) return;
-    mantissa = value * exp2i(-shift);
+    mantissa = value * inverse_of_exponent(shift);
     exponent = scale + shift;
   }
 
@@ -80,7 +85,7 @@ struct HdrComplex {
   FATHOM_INLINE HdrComplex(Complex value, std::int64_t scale = 0) {
     const std::int64_t shift = exponent_of(max_norm(value));
     if (shift == -1023) return;
-    mantissa = value * exp2i(-shift);
+    mantissa = value * inverse_of_exponent(shift);
     exponent = scale + shift;
   }
   FATHOM_INLINE HdrComplex(HdrFloat re, HdrFloat im) : exponent(std::max(re.exponent, im.exponent)) {
