@@ -1,5 +1,7 @@
 #include "orbit/leaps.h"
 
+#include <algorithm>
+
 namespace fathom {
 namespace {
 
@@ -24,8 +26,9 @@ LeapOrbit::LeapOrbit(const BigComplex& start, const LeapOrbit& critical, HdrFloa
 }
 
 /// An error counts only against how far a change of the parameter has been carried by now.
-void LeapOrbit::set_bits(std::int64_t least) {
-  const std::int64_t bits = std::max(least, 8 - settings_.tolerance.exponent - by_parameter().exponent);
+void LeapOrbit::set_bits(std::int64_t least, std::int64_t spare) {
+  const std::int64_t bits =
+      std::max(least, 8 + spare - settings_.tolerance.exponent - by_parameter().exponent);
   if (bits == state_.bits) return;
   state_.bits = bits;
   limbs_.set_bits(bits);
@@ -56,7 +59,55 @@ std::int64_t LeapOrbit::move(std::int64_t most_steps) {
   }
   state_.count += steps;
   ++state_.moves;
+  note_return();
+  return steps;
+}
 
+std::size_t LeapOrbit::glide(std::span<HdrPoint> left, HdrFloat least_reach) {
+  // The derivatives keep their exponents meanwhile, and may drift from them by so many bits down, or up.
+  constexpr int kMostLoss = 24;
+  constexpr double kMostNorm = 0x1p400;
+  const HdrComplex first_by_z = state_.by_z;
+  if (state_.count == 0 || first_by_z.mantissa == Complex{} || state_.by_c.exponent < -kMostLoss) return 0;
+  const int exponent = settings_.power;
+  const double least_norm =
+      to_double(std::max({table_.entry_norm(), critical_ ? state_.nearest : HdrFloat(), HdrFloat(0x1p-400)}));
+  const double least_ratio = to_double(least_reach * HdrFloat(1, 2 * by_parameter().exponent));
+  const double one = exp2i(-state_.by_c.exponent);
+  Complex by_z = first_by_z.mantissa;
+  Complex by_c = state_.by_c.mantissa;
+  double bend = 0;
+  HdrPoint point = position();
+  std::size_t steps = 0;
+  for (; steps < left.size(); ++steps) {
+    const Complex z{to_double(point.re), to_double(point.im)};
+    const double size = norm(z);
+    if (!(size > least_norm && size < 4 && size > least_ratio * norm(settings_.fixed_c ? by_z : by_c))) break;
+    const Complex slope = (exponent == 2 ? z : power(z, exponent - 1)) * exponent;
+    const Complex next_by_z = by_z * slope;
+    const Complex next_by_c = by_c * slope + Complex{one, 0};
+    const auto [least, most] = std::minmax({norm(next_by_z), norm(next_by_c)});
+    if (least < exp2i(-2 * kMostLoss) || most > kMostNorm) break;
+    if (steps == 0) set_bits(kLeastFractionBits, kMostLoss);
+    bend += (std::abs(by_z.re) + std::abs(by_z.im)) / max_norm(z);
+    by_z = next_by_z;
+    by_c = next_by_c;
+    left[steps] = point;
+    limbs_.advance();
+    point = position();
+  }
+  if (steps == 0) return 0;
+  if (critical_) state_.bend = state_.bend + HdrFloat(bend * (exponent - 1) / 2, first_by_z.exponent);
+  state_.by_z = {by_z, first_by_z.exponent};
+  state_.by_c = {by_c, state_.by_c.exponent};
+  slope_ = state_.by_z / first_by_z;
+  state_.count += static_cast<std::int64_t>(steps);
+  state_.moves += static_cast<std::int64_t>(steps);
+  note_return();
+  return steps;
+}
+
+void LeapOrbit::note_return() {
   const HdrFloat size = norm(position().value());
   if (critical_ && size < state_.nearest) {
     state_.nearest = size;
@@ -66,7 +117,6 @@ std::int64_t LeapOrbit::move(std::int64_t most_steps) {
           {state_.count, state_.by_z, state_.by_c, state_.bend, settings_.tolerance * abs(by_parameter())});
     }
   }
-  return steps;
 }
 
 /// The derivatives have been through the first step. Returns 0 if no leap serves.

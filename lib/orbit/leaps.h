@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <limits>
+#include <span>
 
 #include "orbit/leap_table.h"
 #include "orbit/limbs.h"
@@ -30,6 +31,11 @@ class LeapOrbit {
 
   /// One step, or one leap of at most that many. Returns how many it was.
   std::int64_t move(std::int64_t most_steps = std::numeric_limits<std::int64_t>::max());
+
+  /// Takes steps with less bookkeeping, for as long as no leap could serve and |z / by_parameter|^2 stays
+  /// above `least_reach`. Fills `left` with the points that it steps from, and returns how many. They count
+  /// as one move for slope().
+  std::size_t glide(std::span<HdrPoint> left, HdrFloat least_reach);
 
   std::int64_t count() const { return state_.count; }
   std::int64_t moves() const { return state_.moves; }
@@ -63,7 +69,9 @@ class LeapOrbit {
   };
 
   const HdrComplex& by_parameter() const { return settings_.fixed_c ? state_.by_z : state_.by_c; }
-  void set_bits(std::int64_t least);
+  /// Enough for a derivative that many bits smaller.
+  void set_bits(std::int64_t least, std::int64_t spare = 0);
+  void note_return();
   std::int64_t try_leap(const HdrComplex& z, std::int64_t most_steps);
 
   Settings settings_;

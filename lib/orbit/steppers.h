@@ -31,6 +31,13 @@ class LeapStepper {
     return {steps, {}, steps > 1 ? norm(orbit_.slope()) : HdrFloat()};
   }
 
+  /// As LeapOrbit::glide. `gain` becomes the squared slope of those steps.
+  std::size_t glide(std::span<HdrPoint> left, HdrFloat least_reach, HdrFloat& gain) {
+    const std::size_t steps = orbit_.glide(left, least_reach * skew_norm_);
+    if (steps > 0) gain = norm(orbit_.slope());
+    return steps;
+  }
+
   void round_off() { orbit_.round_off(); }
   void transfer(Archive& archive) { orbit_.transfer(archive); }
 
@@ -84,6 +91,8 @@ class MpfrStepper {
       return {};
     }
   }
+
+  std::size_t glide(std::span<HdrPoint> /*left*/, HdrFloat /*least_reach*/, HdrFloat& /*gain*/) { return 0; }
 
   void round_off() {}
   void transfer(Archive& archive) {
