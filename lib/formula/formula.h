@@ -66,6 +66,16 @@ inline HdrComplex power_slope(const HdrComplex& z, int exponent) {
   return exponent == 2 ? z * 2 : power(z, exponent - 1) * exponent;
 }
 
+/// A Step without its text.
+struct PlainStep {
+  PlainStep() = default;
+  explicit PlainStep(const Step& step) : power(step.power), before(step.before), after(step.after) {}
+
+  int power = 2;
+  Fold before;
+  Fold after;
+};
+
 /// The derivative of a step at a point. It is a similarity, as folds are isometries.
 Linear step_slope(const Step& step, const OrbitPoint& point);
 

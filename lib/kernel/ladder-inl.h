@@ -197,20 +197,34 @@ class Climb {
     }
   }
 
-  /// Takes x' = a x^2 + b + p u many times over, as y' = y^2 + c with y = a x. Pixels stop at the rung's
-  /// edge.
-  HWY_NOINLINE void iterate_copy(const Rung& rung, Batch& batch) {
+  /// Takes x' = a x^2 + b + p u many times over. Pixels stop at the rung's edge: those that cross it in an
+  /// unwatched run take that again, watched.
+  void iterate_copy(const Rung& rung, Batch& batch) {
+    const Workspace::Lease crossing(tile_.workspace);
+    Batch::Marks marks;
+    std::fill_n(marks.begin(), batch.size() / 64 + 2, 0);
+    run_copy<false>(rung, batch, marks);
+    sorter_.give(batch, marks, count_marks(marks, batch.size()), *crossing);
+    if (crossing->empty()) return;
+    run_copy<true>(rung, *crossing, marks);
+    sorter_.merge(*crossing, batch);
+  }
+
+  /// As y' = y^2 + c, with y = a x.
+  template <bool kWatched>
+  HWY_NOINLINE void run_copy(const Rung& rung, Batch& batch, Batch::Marks& crossed) {
     constexpr std::size_t kInFlight = kLanes < 8 ? 2 : 3;
     sorter_.account(tile_.work.jumps, batch.size() * tuning::kCopyRun);
     const Complex a = rung.terms[1][0] * (rung.scale * rung.scale);
     const Narrow to_y = splat(a);
     const Narrow to_x = splat(conj(a) * (1 / norm(a)));
     const Narrow push = splat(a * rung.terms[0][1]);
-    const Vec edge = splat(rung.edge * norm(a));
+    const Vec edge = splat(4 * rung.edge * norm(a));
     for (std::size_t at = 0; at < batch.size(); at += kInFlight * kLanes) {
       std::array<State, kInFlight> states;
       std::array<Narrow, kInFlight> c;
       std::array<Vec, kInFlight> counts;
+      std::array<Mask, kInFlight> within;
       FATHOM_UNROLL for (std::size_t k = 0; k < kInFlight; ++k) {
         const Plain pixels(batch.at(at + k * kLanes));
         states[k] = pixels.load(false);
@@ -218,27 +232,34 @@ class Climb {
         states[k].r[0] = states[k].r[0] * to_y;
         c[k] = mul_add(push, pixels.u(), splat(a * rung.terms[0][0]));
         counts[k] = pixels.count();
+        within[k] = hn::FirstN(kTag, kLanes);
       }
       for (int n = 0; n < tuning::kCopyRun; ++n) {
         FATHOM_UNROLL for (std::size_t k = 0; k < kInFlight; ++k) {
           State next = states[k];
           const Narrow y = next.d;
           const Narrow slope = twice(y);
-          const Vec size = norm(y);
+          const Vec gain = norm(slope);
           next.d = {hn::MulAdd(y.re, y.re, hn::NegMulAdd(y.im, y.im, c[k].re)),
                     hn::MulAdd(slope.re, y.im, c[k].im)};
           next.r[0] = mul_add(slope, next.r[0], push);
-          next.gain = next.gain * size * splat(4);
+          next.gain = next.gain * gain;
           // The first is always taken, since the rung fits, whichever way rounding puts it here.
-          const Mask within = size < (n == 0 ? splat(HUGE_VAL) : edge);
-          states[k] = Plain::choose_state(within, next, states[k]);
-          counts[k] = choose(within, counts[k] + splat(rung.steps), counts[k]);
+          within[k] = both(within[k], gain < (kWatched && n == 0 ? splat(HUGE_VAL) : edge));
+          states[k] = kWatched ? Plain::choose_state(within[k], next, states[k]) : next;
+          if (kWatched) counts[k] = choose(within[k], counts[k] + splat(rung.steps), counts[k]);
         }
       }
       FATHOM_UNROLL for (std::size_t k = 0; k < kInFlight; ++k) {
-        const Plain pixels(batch.at(at + k * kLanes));
+        const std::size_t lane = at + k * kLanes;
+        const Plain pixels(batch.at(lane));
         states[k].d = states[k].d * to_x;
         states[k].r[0] = states[k].r[0] * to_x;
+        if (!kWatched) {
+          states[k] = Plain::choose_state(within[k], states[k], pixels.load(false));
+          counts[k] = pixels.count() + hn::IfThenElseZero(within[k], splat(rung.steps * tuning::kCopyRun));
+          crossed[lane / 64] |= bits_of(hn::Not(within[k])) << (lane % 64);
+        }
         pixels.store(states[k], false);
         pixels.set(Plain::kCount, counts[k]);
       }

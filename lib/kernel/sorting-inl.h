@@ -78,11 +78,7 @@ class StageTests {
         far_derivative_(broadcast<Real>(thresholds_.far_derivative * (Pixels::kNear ? 2 : 1))),
         far_size_(broadcast<Real>(thresholds_.far_size * (Pixels::kNear ? 2 : 1))),
         direct_size_(broadcast<Real>(thresholds_.direct_floor)),
-        // Direct iteration would send back, with no step taken, a pixel whose derivative c all but cancels.
-        direct_derivative_(
-            broadcast<Real>(thresholds_.direct_derivative == 0
-                                ? HdrFloat()
-                                : (abs(tile.scene.source) + thresholds_.direct_derivative) * 2)) {}
+        direct_derivative_(broadcast<Real>(thresholds_.direct_entry)) {}
 
   /// Escaped, proven inside, or lost.
   HWY_INLINE Mask is_settled(Pixels pixels, const typename Pixels::State& state) const {

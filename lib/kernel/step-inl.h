@@ -15,16 +15,6 @@
 HWY_BEFORE_NAMESPACE();
 namespace fathom::HWY_NAMESPACE {
 
-/// A Step without its text.
-struct PlainStep {
-  PlainStep() = default;
-  explicit PlainStep(const Step& step) : power(step.power), before(step.before), after(step.after) {}
-
-  int power = 2;
-  Fold before;
-  Fold after;
-};
-
 template <class C>
 HWY_INLINE C raise(C base, int exponent) {
   C result = base;

@@ -25,6 +25,9 @@ struct Thresholds {
   HdrFloat direct_floor;
   /// ...for as long as the derivative stays above this, far above the rounding error.
   double direct_derivative;
+  /// It must be above this to begin with. Direct iteration would send back, with no step taken, a pixel whose
+  /// derivative c all but cancels.
+  HdrFloat direct_entry;
   bool near_may_go_direct = false;
   /// Whether pixels that take no jumps are better off without the reference.
   bool rebases_early = false;
