@@ -36,7 +36,8 @@ mean_square() {
 # that of its change from frame to frame. Sharpness is the share of the true Laplacian that the frames have, which
 # noise does not raise.
 part_film_quality() {
-  local edges="convolution=0m='0 -1 0 -1 4 -1 0 -1 0':0rdiv=0.125:0bias=32768" change=tblend=all_mode=grainextract
+  # An eighth, so that the Laplacian is not clipped.
+  local edges="lut=c0=val/8,convolution=0m='0 -1 0 -1 4 -1 0 -1 0':0bias=32768" change=tblend=all_mode=grainextract
   local scene kind options
   printf '%-28s %6s %8s %10s\n' '' error shimmer sharpness
   (($# > 0)) || set -- kf_e14 kf_e50 flake

@@ -74,7 +74,8 @@ Json pair_of(std::complex<double> shift) {
 // frame.
 class Release {
  public:
-  explicit Release(const Pose& opening) : left_(opening) {}
+  // A film that zooms with more `haste` than usual turns with as much more, and so along the same spiral.
+  Release(const Pose& opening, double haste) : left_(opening), haste_(std::max(haste, 1.0)) {}
 
   void start(Json& key) const {
     if (left_.turn != 0) key.add("turn", rounded(left_.turn));
@@ -87,7 +88,7 @@ class Release {
     constexpr double kStretchSeconds = 6;
     constexpr double kDegreesPerSecond = 25;
     const auto due = [&](double wanted) { return last || seconds >= std::max(wanted, kShiftSeconds); };
-    if (left_.turn != 0 && due(std::abs(left_.turn) / kDegreesPerSecond))
+    if (left_.turn != 0 && due(std::abs(left_.turn) / (kDegreesPerSecond * haste_)))
       key.add("turn", rounded(left_.turn = 0));
     if (left_.shift != 0.0 && due(kShiftSeconds)) key.add("shift", pair_of(left_.shift = 0));
     if (left_.stretch != 1 && due(kStretchSeconds)) key.add("stretch", rounded(left_.stretch = 1));
@@ -95,6 +96,7 @@ class Release {
 
  private:
   Pose left_;
+  double haste_;
 };
 
 }  // namespace
@@ -112,7 +114,7 @@ std::string direct_film(const Location& end, const Pose& opening, const std::vec
   const int steps = static_cast<int>(std::clamp(std::round(travel / kSecondsPerKey), 1.0, kMostKeys));
   const std::vector<double> times = views.size() > 1 ? schedule(views, end.height) : std::vector{0.0, 1.0};
 
-  Release release(opening);
+  Release release(opening, doublings / travel / kDoublingsPerSecond);
   std::vector<Json> keys(steps + 1, Json::object());
   keys[0].add("time", rounded(0)).add("zoom", Json::string(short_zoom(opening.depth, end.zoom)));
   release.start(keys[0]);

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <array>
-#include <cstring>
 #include <numbers>
 
 namespace fathom {
@@ -15,6 +14,10 @@ struct Offset {
 
 // A rotated grid, whose first two points are opposite each other.
 constexpr std::array<Offset, 4> kOffsets = {{{0.125, 0.375}, {0.875, 0.625}, {0.625, 0.125}, {0.375, 0.875}}};
+
+// The memory of rows that are painted, for the next ones, while the cache still has it.
+thread_local std::vector<Samples> spare_layers;
+constexpr std::size_t kMostSpareLayers = 16;
 
 Offset offset_of(const LevelPlan& plan, int layer) {
   return plan.samples == 1 ? Offset{0.5, 0.5} : kOffsets[layer];
@@ -50,10 +53,7 @@ StripLevel::StripLevel(const LevelPlan& plan, const StripLayout& source)
 }
 
 void StripLevel::reuse() {
-  for (Row& row : rows_) {
-    row.layers.resize(plan_.samples);
-    row.picked = row.version = 0;
-  }
+  for (Row& row : rows_) row.picked = row.version = 0;
 }
 
 std::vector<int> StripLevel::pick(int top, int first, int end, const Samples& band) {
@@ -64,7 +64,12 @@ std::vector<int> StripLevel::pick(int top, int first, int end, const Samples& ba
     for (int layer = 0; layer < plan_.samples; ++layer) {
       const int row = static_cast<int>((y + offset_of(plan_, layer).y) * ratio) - top;
       if (row < first || row >= end) continue;
-      pick_layer(band, static_cast<std::size_t>(row) * source_.width, layer, rows_[y].layers[layer]);
+      Samples& samples = rows_[y].layers[layer];
+      if (samples.count.empty() && !spare_layers.empty()) {
+        samples = std::move(spare_layers.back());
+        spare_layers.pop_back();
+      }
+      pick_layer(band, static_cast<std::size_t>(row) * source_.width, layer, samples);
       if (++rows_[y].picked == plan_.samples) whole.push_back(y);
     }
   }
@@ -94,7 +99,10 @@ void StripLevel::paint_from(int top, int first, int end, const Samples& band,
   }
   for (const int y : pick(top, first, end, band)) {
     paint(y, 0, width, *shaders[y]);
-    rows_[y].layers = {};
+    for (Samples& samples : rows_[y].layers) {
+      if (spare_layers.size() < kMostSpareLayers) spare_layers.push_back(std::move(samples));
+      samples = {};
+    }
   }
 }
 
@@ -106,7 +114,6 @@ void StripLevel::paint_layers(std::span<const Samples> layers, std::size_t first
                               const Shader& shader, float magnification) {
   const auto [width, height] = plan_.size;
   thread_local std::array<Colors, kOffsets.size()> colors;
-  thread_local std::vector<Texel> packed;
   const std::size_t size = right - left;
   const auto to_pixels = static_cast<float>(plan_.radius / PlaneAxes::units_per_radius(source_));
   const std::size_t slab_size = static_cast<std::size_t>(height) * kSlabStride;
@@ -117,18 +124,9 @@ void StripLevel::paint_layers(std::span<const Samples> layers, std::size_t first
     if (std::ssize(colors[layer][0]) < width + kPackPadding) resize(colors[layer], width + kPackPadding);
     shader.shade_to(layers[layer], first, size, colors[layer], 0, magnification * to_pixels);
   }
-  if (packed.size() < size + kPackPadding) packed.resize(size + kPackPadding);
-  pack_texels(std::span(colors).first(plan_.samples), size, packed.data());
-
-  const auto after = [&](int x) -> Texel& { return slab_of(x)[x % kSlab + 1]; };
-  for (int x = left; x < right; x += kSlab) {
-    if (x + kSlab < right) {
-      std::memcpy(slab_of(x), &packed[x - left], kSlabStride * sizeof(Texel));
-    } else {
-      std::copy_n(&packed[x - left], right - x, slab_of(x));
-    }
-  }
-  after((left + width - 1) % width) = packed[0];
+  const Texel leftmost = pack_texels(std::span(colors).first(plan_.samples), size, slab_of(left), slab_size);
+  const int before = (left + width - 1) % width;
+  slab_of(before)[before % kSlab + 1] = leftmost;
 }
 
 }  // namespace fathom

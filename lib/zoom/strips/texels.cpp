@@ -224,19 +224,29 @@ void resample(const MapView& map, int top, int rows, Colors& colors) {
   }
 }
 
-void pack(std::span<const Colors> layers, std::size_t size, Texel* out) {
+Texel pack(std::span<const Colors> layers, std::size_t size, Texel* slab, std::size_t slab_size) {
   using namespace resampling;  // NOLINT(google-build-using-namespace)
   const Floats weight = 1.0 / static_cast<double>(layers.size());
-  for (std::size_t k = 0; k < size; k += kLanes) {
+  const auto texels_at = [&](std::size_t k) HWY_ATTR {
     const auto root = [&](int channel) {
       Floats sum = 0;
       for (const Colors& layer : layers) sum = sum + hn::LoadU(kFloats, &layer[channel][k]);
       return whole(mul_add(sqrt(saturate(sum * weight)), kMasks[channel], 0.5));
     };
-    const Ints texels =
-        hn::Or(root(0), hn::Or(hn::ShiftLeft<kFieldBits>(root(1)), hn::ShiftLeft<2 * kFieldBits>(root(2))));
-    hn::StoreU(texels, kInts, reinterpret_cast<std::int32_t*>(out + k));
+    return hn::Or(root(0),
+                  hn::Or(hn::ShiftLeft<kFieldBits>(root(1)), hn::ShiftLeft<2 * kFieldBits>(root(2))));
+  };
+  std::size_t x = 0;
+  // Whole lines go past the cache, which would first have to fetch them.
+  for (; x + kSlab < size; x += kSlab, slab += slab_size) {
+    for (std::size_t k = 0; k < kSlabStride; k += kLanes)
+      hn::Stream(texels_at(x + k), kInts, reinterpret_cast<std::int32_t*>(slab + k));
   }
+  hwy::FlushStream();
+  HWY_ALIGN std::array<std::int32_t, kSlabStride> last;
+  for (std::size_t k = 0; k < kSlabStride; k += kLanes) hn::Store(texels_at(x + k), kInts, &last[k]);
+  std::memcpy(slab, last.data(), (size - x) * sizeof(Texel));
+  return hn::GetLane(texels_at(0));
 }
 
 }  // namespace fathom::HWY_NAMESPACE
@@ -252,8 +262,8 @@ void resample_rows(const MapView& map, int top, int rows, Colors& colors) {
   HWY_DYNAMIC_DISPATCH(resample)(map, top, rows, colors);
 }
 
-void pack_texels(std::span<const Colors> layers, std::size_t size, Texel* out) {
-  HWY_DYNAMIC_DISPATCH(pack)(layers, size, out);
+Texel pack_texels(std::span<const Colors> layers, std::size_t size, Texel* slab, std::size_t slab_size) {
+  return HWY_DYNAMIC_DISPATCH(pack)(layers, size, slab, slab_size);
 }
 
 }  // namespace fathom

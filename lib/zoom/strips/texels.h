@@ -20,9 +20,9 @@ using Texel = std::uint32_t;
 constexpr int kSlab = 15;
 constexpr int kSlabStride = kSlab + 1;
 
-/// The means of `size` colours of one or more `layers`. All arrays need kPackPadding
-/// more places.
-void pack_texels(std::span<const Colors> layers, std::size_t size, Texel* out);
+/// Stores the means of `size` colours of one or more `layers` in one row of slabs, and returns the first. The
+/// colours need kPackPadding more places.
+Texel pack_texels(std::span<const Colors> layers, std::size_t size, Texel* slab, std::size_t slab_size);
 constexpr int kPackPadding = 16;
 
 /// One size of all the strips in view.
