@@ -21,6 +21,8 @@ constexpr double kJumpBits = 20;
 constexpr double kCreaseJumpBits = 28;
 /// Beyond this, the fault may as well lie with the margin.
 constexpr double kJumpBitsAlone = 32;
+/// Beyond this tolerance a third term gains too little to go further for.
+constexpr double kWidestCubic = 0x1p-4;
 /// A jump is as right as a double here.
 constexpr double kExactJumpBits = 50;
 /// Where an offset may stay at many more pixels' worth of its derivative than this, its jumps are shortened.

@@ -11,10 +11,10 @@
 namespace fathom {
 namespace {
 
-/// Of a chart's terms, the last that a double can see, in its second derivative too, for a v of that size.
+/// Of a chart's terms, the last that a double can see, in its third derivative too, for a v of that size.
 int order_for(HdrFloat v) {
   constexpr std::int64_t kBits = 60;
-  return static_cast<int>(std::min<std::int64_t>(2 + kBits / std::max<std::int64_t>(1, -1 - v.exponent),
+  return static_cast<int>(std::min<std::int64_t>(3 + kBits / std::max<std::int64_t>(1, -1 - v.exponent),
                                                  ChartSeries::Row::kOrder));
 }
 
@@ -183,14 +183,15 @@ Bounded<ConformalJump> Chart::jump_from(const HdrComplex& w) const {
   const HdrFloat per_unit = 1 / unit;
   const Complex v = to_complex(w * per_unit);
   const int order = order_for(abs(w) * per_unit);
-  // The first three terms of a row about v.
+  // The first four terms of a row about v.
   const auto about = [&](const ChartSeries::Row& row) {
-    std::array<Complex, 3> sums = {};
+    std::array<Complex, 4> sums = {};
     for (int k = order; k >= 0; --k) {
-      sums = {sums[0] * v + row.terms[k], sums[1] * v + sums[0], sums[2] * v + sums[1]};
+      sums = {sums[0] * v + row.terms[k], sums[1] * v + sums[0], sums[2] * v + sums[1],
+              sums[3] * v + sums[2]};
     }
-    return std::array<HdrComplex, 3>{
-        {{sums[0], row.exponent}, {sums[1], row.exponent}, {sums[2], row.exponent}}};
+    return std::array<HdrComplex, 4>{
+        {{sums[0], row.exponent}, {sums[1], row.exponent}, {sums[2], row.exponent}, {sums[3], row.exponent}}};
   };
   const auto plain = about(offset.rows[0]);
   const auto by_u = about(offset.rows[1]);
@@ -200,7 +201,8 @@ Bounded<ConformalJump> Chart::jump_from(const HdrComplex& w) const {
            .b = by_u[0],
            .q = plain[2] * (per_unit * per_unit),
            .p = by_u[1] * per_unit,
-           .s = about(offset.rows[2])[0]},
+           .s = about(offset.rows[2])[0],
+           .t = plain[3] * (per_unit * per_unit * per_unit)},
           here,
           stripe};
 }

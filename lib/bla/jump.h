@@ -11,7 +11,7 @@ inline HdrFloat root(HdrFloat value, int exponent) {
   return value.mantissa == 0 ? value : hdr_exp2(log2(value) / exponent);
 }
 
-/// d' = a d + b u + q d^2 + p d u + s u^2, for formulas with no folds.
+/// d' = a d + b u + q d^2 + p d u + s u^2 + t d^3, for formulas with no folds.
 template <class C>
 struct Expansion {
   C a = Complex{1, 0};
@@ -19,6 +19,7 @@ struct Expansion {
   C q = {};
   C p = {};
   C s = {};
+  C t = {};  ///< Only pixels whose u no longer matters take this.
 };
 
 using ConformalJump = Expansion<HdrComplex>;
@@ -27,11 +28,13 @@ using ConformalJump = Expansion<HdrComplex>;
 template <class C>
 Expansion<C> then(const Expansion<C>& x, const Expansion<C>& y) {
   const C curved = y.q * x.b;
+  const C square = x.a * x.a;
   return {.a = y.a * x.a,
           .b = y.a * x.b + y.b,
-          .q = y.a * x.q + y.q * x.a * x.a,
+          .q = y.a * x.q + y.q * square,
           .p = y.a * x.p + (curved + curved + y.p) * x.a,
-          .s = y.a * x.s + (curved + y.p) * x.b + y.s};
+          .s = y.a * x.s + (curved + y.p) * x.b + y.s,
+          .t = y.a * x.t + (y.q * x.q * 2 + y.t * square) * x.a};
 }
 
 /// d' = a d + b u, for formulas with folds. `a` is a similarity.

@@ -58,15 +58,17 @@ std::optional<Bounded<ConformalJump>> quadratic_run(const OrbitReader& orbit, st
            .b = slope * sum.b + Complex{1, 0},
            .q = slope * sum.q + sum.a * sum.a,
            .p = slope * sum.p + sum.a * sum.b * 2,
-           .s = slope * sum.s + sum.b * sum.b};
+           .s = slope * sum.s + sum.b * sum.b,
+           .t = slope * sum.t + sum.a * sum.q * 2};
   }
   // No tolerance lets a pixel stray from Z by half of its size, so only a larger Z needs a clearance.
   if (!(std::sqrt(largest) * 1.5 < settings.bailout && norm(sum.b) < 0x1p600)) return std::nullopt;
   const HdrComplex source = settings.source.x;
   const double push = to_double(abs(source) * (std::sqrt(drift) * settings.radius));
-  return Bounded<ConformalJump>{{sum.a, source * sum.b, sum.q, source * sum.p, source * source * sum.s},
-                                {.scale = 1 / std::sqrt(stretch), .drift = std::min(1.0, push)},
-                                stripe};
+  return Bounded<ConformalJump>{
+      {sum.a, source * sum.b, sum.q, source * sum.p, source * source * sum.s, sum.t},
+      {.scale = 1 / std::sqrt(stretch), .drift = std::min(1.0, push)},
+      stripe};
 }
 
 }  // namespace
@@ -77,8 +79,13 @@ StripeRun stripe_of(Complex z) {
 }
 
 ConformalJump conformal_step(const HdrComplex& z, int exponent, const HdrComplex& source) {
-  const HdrComplex lower = exponent == 2 ? HdrComplex(Complex{1, 0}) : power(z, exponent - 2);
-  return {.a = lower * z * exponent, .b = source, .q = lower * (exponent * (exponent - 1) / 2.0)};
+  const HdrComplex one = Complex{1, 0};
+  if (exponent == 2) return {.a = z * 2, .b = source, .q = one};
+  const HdrComplex lowest = exponent == 3 ? one : power(z, exponent - 3);
+  const HdrComplex lower = lowest * z;
+  const double pairs = exponent * (exponent - 1) / 2.0;
+  return {
+      .a = lower * z * exponent, .b = source, .q = lower * pairs, .t = lowest * (pairs * (exponent - 2) / 3)};
 }
 
 template <class Jump>

@@ -18,7 +18,7 @@ struct JumpSettings {
 /// That of a step from z, of which only the direction counts.
 StripeRun stripe_of(Complex z);
 
-/// A step of z^power about z, to second order. u adds `source` times itself.
+/// A step of z^power about z. u adds `source` times itself.
 ConformalJump conformal_step(const HdrComplex& z, int exponent, const HdrComplex& source);
 
 /// The moves of an orbit from index `begin` up to `end`.

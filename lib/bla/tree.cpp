@@ -44,6 +44,8 @@ void limit_bend(Validity& validity, const ConformalJump& jump, double radius) {
   const HdrFloat slope = max_norm(jump.a) * 4;
   if (slope.mantissa == 0) return;
   if (max_norm(jump.q) * validity.scale > slope) validity.scale = slope / max_norm(jump.q);
+  if (max_norm(jump.t) * validity.scale * validity.scale > slope * 4)
+    validity.scale = sqrt(slope * 4 / max_norm(jump.t));
   validity.drift = std::max(validity.drift, std::min(1.0, to_double(max_norm(jump.p) / slope) * radius / 2));
 }
 void limit_bend(Validity& /*validity*/, const FoldedJump& /*jump*/, double /*radius*/) {}

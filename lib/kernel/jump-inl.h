@@ -22,19 +22,22 @@ class ConformalJumper {
         b_(broadcast<C>(jump.b)),
         p_(broadcast<C>(jump.p)),
         s_(broadcast<C>(jump.s)) {
-    HdrComplex q = jump.q;
-    const std::int64_t set_aside = Pixels::kWide ? 0 : q.exponent / 2;
-    q.exponent -= set_aside;
-    q_ = broadcast<C>(q);
-    rest_of_q_ = splat(exp2i(set_aside));
+    // q is about a^2 and t about a^3. They would overflow a double long before the rest, so d takes a part.
+    const std::int64_t part =
+        Pixels::kWide
+            ? 0
+            : std::max<std::int64_t>({0, jump.q.exponent / 2, Pixels::kNear ? 0 : jump.t.exponent / 3});
+    q_ = broadcast<C>(HdrComplex(jump.q.mantissa, jump.q.exponent - part));
+    t_ = broadcast<C>(HdrComplex(jump.t.mantissa, jump.t.exponent - 2 * part));
+    part_ = splat(exp2i(part));
   }
 
   /// Returns the squared gain.
   HWY_INLINE auto operator()(Pixels pixels, typename Pixels::State& state) const {
     const C d = state.d;
     const C r = state.r[0];
-    const C bent = q_ * d;
     if constexpr (Pixels::kNear) {
+      const C bent = q_ * d;
       const Narrow u = pixels.u();
       const C along_u = mul_add(s_, u, b_);
       const C along_d = plus_bend(bent, mul_add(p_, u, a_));
@@ -43,8 +46,11 @@ class ConformalJumper {
       state.d = mul_add(along_d, d, along_u * u);
       return norm(slope);
     } else {
-      const C along_d = plus_bend(bent, a_);
-      const C slope = plus_bend(bent, along_d);
+      const C y = d * part_;
+      const C cubic = t_ * y;
+      const C bend = q_ + cubic;
+      const C along_d = mul_add(bend, y, a_);
+      const C slope = mul_add(bend + cubic, y, along_d);
       state.r[0] = slope * r;
       state.d = along_d * d;
       return norm(slope);
@@ -54,13 +60,12 @@ class ConformalJumper {
  private:
   using C = typename Pixels::Number;
 
-  // q is about a^2, and would overflow a double long before the rest, so it comes in two factors.
   HWY_INLINE C plus_bend(C bent, C sum) const {
-    return Pixels::kWide ? bent + sum : mul_add(bent, rest_of_q_, sum);
+    return Pixels::kWide ? bent + sum : mul_add(bent, part_, sum);
   }
 
-  C a_, b_, p_, s_, q_;
-  Vec rest_of_q_;
+  C a_, b_, p_, s_, q_, t_;
+  Vec part_;
 };
 
 template <class Pixels>

@@ -77,7 +77,7 @@ class StageTests {
         // A margin keeps pixels from going to and fro.
         far_derivative_(broadcast<Real>(thresholds_.far_derivative * (Pixels::kNear ? 2 : 1))),
         far_size_(broadcast<Real>(thresholds_.far_size * (Pixels::kNear ? 2 : 1))),
-        direct_size_(broadcast<Real>(thresholds_.direct_floor)),
+        direct_size_(broadcast<Real>(thresholds_.direct_floor[Pixels::kNear])),
         direct_derivative_(broadcast<Real>(thresholds_.direct_entry)) {}
 
   /// Escaped, proven inside, or lost.

@@ -75,7 +75,7 @@ class Sweep {
     if (batch.empty()) return;
     // The reference may be far longer than the limit.
     if (node.begin >= tile_.accuracy.limit) return walk_.rebase(node.begin, batch);
-    const HdrFloat radius = node.validity.radius(tile_.accuracy.epsilon);
+    const HdrFloat radius = node.validity.radius(tile_.thresholds.epsilon[Pixels::kNear]);
     const bool short_one =
         node.length() < tuning::kShortestJump && (node.length() == 0 || bla_.orbit->leaps.empty());
     if (short_one || !(radius > descent.least)) return cross_parts(node, batch, descent);

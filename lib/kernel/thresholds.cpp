@@ -41,6 +41,8 @@ Thresholds::Thresholds(const Scene& scene, const Accuracy& accuracy, bool has_la
   const int order = scene.formula.family() == Family::kFolded ? 1 : 2;
   const double tightened =
       accuracy.epsilon > 0 ? std::exp2(-tuning::kJumpBitsAlone) / power(accuracy.epsilon, order) : 1;
+  const double cubic = std::min(std::pow(accuracy.epsilon, 2.0 / 3), tuning::kWidestCubic);
+  epsilon = {order == 1 ? accuracy.epsilon : std::max(accuracy.epsilon, cubic), accuracy.epsilon};
   margin = tuning::kMargin * std::clamp(tightened, 1.0, 0x1p20);
 
   // A pixel's slope is within a small factor of the reference's, until it rebases.
@@ -67,14 +69,16 @@ Thresholds::Thresholds(const Scene& scene, const Accuracy& accuracy, bool has_la
   if (direct_derivative > 0) direct_entry = (abs(scene.source) + direct_derivative) * 2;
   // Direct iteration looks for escapes only now and then, so an orbit must not be able to come back.
   if (!scene.bla || !accuracy.shortcuts || (scene.julia && abs(scene.c) > scene.bailout)) {
-    direct_floor = HdrFloat(1, 1000);
+    direct_floor.fill(HdrFloat(1, 1000));
     return;
   }
   rebases_early = has_ladders || direct_derivative == 0;
   near_may_go_direct = !has_far_stage || far_derivative > direct_derivative;
   for (int phase = 0; phase < scene.formula.phases(); ++phase) {
-    const HdrFloat radius = shortest_useful_radius(scene.orbits[phase].tree, accuracy.epsilon);
-    direct_floor = std::max(direct_floor, root(radius, scene.formula.step(phase).power));
+    for (const int near : {0, 1}) {
+      const HdrFloat radius = shortest_useful_radius(scene.orbits[phase].tree, epsilon[near]);
+      direct_floor[near] = std::max(direct_floor[near], root(radius, scene.formula.step(phase).power));
+    }
   }
 }
 

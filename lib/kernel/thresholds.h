@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <cmath>
 
 #include "formula/contraction.h"
@@ -21,8 +22,10 @@ struct Thresholds {
   bool has_far_stage;
   HdrFloat far_derivative;
   HdrFloat far_size;
-  /// From a larger |z| no long jump holds, and it is faster to leave the reference behind...
-  HdrFloat direct_floor;
+  /// The tolerance of jumps, for far pixels and then for near ones. The first may take a term more.
+  std::array<double, 2> epsilon;
+  /// Likewise the |z| from which no long jump holds, and it is faster to leave the reference behind...
+  std::array<HdrFloat, 2> direct_floor = {};
   /// ...for as long as the derivative stays above this, far above the rounding error.
   double direct_derivative;
   /// It must be above this to begin with. Direct iteration would send back, with no step taken, a pixel whose

@@ -84,7 +84,7 @@ class Walk {
     const Orbit& orbit = orbit_.orbit();
     if constexpr (Pixels::kFamily != Family::kQuadratic) at.step = PlainStep(orbit_.step(index));
     // A high power turns a small change of z into a large one.
-    const double share = early ? tuning::kEarlyRebase * std::max(tile_.accuracy.epsilon, 0x1p-14)
+    const double share = early ? tuning::kEarlyRebase * std::max(epsilon_, 0x1p-14)
                                : 1 / (1 + tuning::kRebaseRatio * at.step.power);
     const bool origin = index == 0 && orbit.critical;
     const Complex rounded = orbit_.rounded(index);
@@ -193,7 +193,7 @@ class Walk {
   HWY_NOINLINE void take_leap(std::int64_t index, Batch& batch) {
     const Scene& scene = tile_.scene;
     const PerturbedLeap leap(orbit_.z(index), scene.formula.max_power(),
-                             (*scene.charts)[orbit_.orbit().leap_at(index)], tile_.accuracy.epsilon);
+                             (*scene.charts)[orbit_.orbit().leap_at(index)], epsilon_);
     Station station;
     prepare(station, index, tile_.thresholds.rebases_early);
     const Real radius = broadcast<Real>(leap.radius);
@@ -216,6 +216,7 @@ class Walk {
   Batch& rebased_;
   const Source<Pixels> source_{tile_.scene.source};
   const Real contraction_ = broadcast<Real>(tile_.thresholds.contraction.threshold);
+  const double epsilon_ = tile_.thresholds.epsilon[Pixels::kNear];
   const double escape_norm_ = tile_.scene.bailout * tile_.scene.bailout;
 };
 
