@@ -1,9 +1,11 @@
 // What it means for a sample to be right.
 #pragma once
 
+#include <array>
 #include <cstddef>
 
 #include "fathom/samples.h"
+#include "number/complex.h"
 
 namespace fathom {
 
@@ -24,5 +26,9 @@ bool is_resolved(const Reading& reading);
 /// have the smooth count of a point within 0.001 pixel of it, and its distance vector within 1%. A
 /// nearer one is chaotic, and only has to be reported as near.
 double error_ratio(const Reading& truth, const Reading& got);
+
+/// A pixel that is exactly on a crease may have the normal of any side. These offsets, in pixels, reach them.
+constexpr std::array<Complex, 4> kCreaseNudges = {
+    {{2e-9, 1e-9}, {-1e-9, 2e-9}, {-2e-9, -1e-9}, {1e-9, -2e-9}}};
 
 }  // namespace fathom

@@ -77,15 +77,23 @@ Verification verify(const Location& location, const Frame& frame, std::int64_t c
   const Lens lens(location, Projection::kFlat);
   const bool map = needs_map_engine(location);
   const bool leaps = !map && can_leap(plain) && needs_leaps(verdicts, lens.view(), frame.iterations());
-  for_each("verify", verdicts, [&](Verdict& verdict) {
-    const Complex offset = lens.screen_offset({verdict.column + 0.5, verdict.row + 0.5});
+  const auto exact_at = [&](Complex offset) {
     const auto reading_of = [](const auto& exact) {
       return Reading{exact.count >= 0, static_cast<double>(exact.count) + exact.fraction, exact.distance.re,
                      exact.distance.im};
     };
-    verdict.exact =
-        map ? reading_of(exact_map_sample(location, lens.view(), offset, frame.iterations(), monitor))
-            : reading_of(exact_sample(plain, lens.view(), offset, frame.iterations(), leaps, monitor));
+    return map ? reading_of(exact_map_sample(location, lens.view(), offset, frame.iterations(), monitor))
+               : reading_of(exact_sample(plain, lens.view(), offset, frame.iterations(), leaps, monitor));
+  };
+  const bool creases = map || Formula(plain.formula).has_creases();
+  for_each("verify", verdicts, [&](Verdict& verdict) {
+    const Complex offset = lens.screen_offset({verdict.column + 0.5, verdict.row + 0.5});
+    verdict.exact = exact_at(offset);
+    for (const Complex nudge : kCreaseNudges) {
+      if (!creases || verdict.is_right()) break;
+      const Reading beside = exact_at(offset + nudge);
+      if (is_resolved(beside) && error_ratio(beside, verdict.rendered) <= 1) verdict.exact = beside;
+    }
   });
   return {std::move(verdicts), leaps};
 }

@@ -7,6 +7,7 @@
 #include "fathom/error.h"
 #include "fathom/find.h"
 #include "kernel/dive.h"
+#include "render/verify.h"
 
 namespace fathom::testing {
 namespace {
@@ -62,6 +63,21 @@ Location random_view(unsigned seed) {
   return minibrot ? towards_a_minibrot(location, dice) : location;
 }
 
+/// Whether two renders both have a pixel right for some point that is all but its own.
+bool are_sides_of_a_crease(const Location& location, std::size_t pixel, const Samples& one,
+                           const Samples& other) {
+  const auto [row, column] = std::div(static_cast<int>(pixel), location.width);
+  const Oracle oracle(location);
+  const auto is_a_side = [&, x = column + 0.5 - location.width / 2.0,
+                          y = location.height / 2.0 - row - 0.5](const Samples& samples) {
+    return std::ranges::any_of(kCreaseNudges, [&](Complex nudge) {
+      const Reading side = oracle.at(x + nudge.re, y + nudge.im, *location.iterations);
+      return is_resolved(side) && error_ratio(side, reading_at(samples, pixel)) <= 1;
+    });
+  };
+  return is_a_side(one) && is_a_side(other);
+}
+
 int setting(const char* name, int otherwise) {
   const char* text = std::getenv(name);
   return text != nullptr ? std::stoi(text) : otherwise;
@@ -87,9 +103,10 @@ TEST(Sweep, TheDefaultAgreesWithPlainPerturbationAndDirectIteration) {
     int differing = 0;
     for (std::size_t k = 0; k < plain.count.size(); ++k) {
       resolved += is_resolved(reading_at(plain, k)) ? 1 : 0;
-      differing += error_ratio(reading_at(plain, k), reading_at(fast, k)) > 1 ? 1 : 0;
+      const bool differs = error_ratio(reading_at(plain, k), reading_at(fast, k)) > 1;
+      differing += differs && !are_sides_of_a_crease(location, k, plain, fast) ? 1 : 0;
     }
-    // One pixel may lie on a crease or at the limit.
+    // One pixel may lie at the limit, or next to a crease.
     EXPECT_LE(differing, 1) << to_json(location);
     pixels += std::ssize(plain.count);
     wrong += differing;
@@ -103,11 +120,27 @@ TEST(Sweep, TheDefaultAgreesWithPlainPerturbationAndDirectIteration) {
 
 // A Julia set of power 7, in which one pixel in a thousand passes the critical point late and then escapes.
 TEST(RevivedPixels, HaveTheirTrueDistances) {
-  const Location location = random_view(3178);
+  Location location =
+      view({"-0.41974319084351023702073288751", "-1.029174689590087853855886328"}, "1e18", 1480, 96, 79);
+  location.formula = {{.power = 7, .after = {true, true, true, true}}};
+  location.julia = {"0.4277877703119365", "1.005706936619725"};
+  location.transform = {342, {{{1.5, -0.4}, {2.8, -0.9}}}};
   const auto at = [&](int column, int row) { return row * location.width + column; };
   const Judge judge(location, {at(27, 48), at(13, 68), at(16, 73)});
   EXPECT_EQ(judge.resolved(), 3);
   judge.expect_right_with_and_without_bla();
+}
+
+// The pixels of one diagonal have a real fourth power, which is then folded.
+TEST(Verify, TakesEitherNormalOfAPixelOnACrease) {
+  Location location = view({"0.125", "0.125"}, "10", 460, 65, 41);
+  location.formula = {{4, {.abs_re = true, .neg_im = true}, {.abs_im = true, .neg_re = true}},
+                      {4, {.neg_im = true}, {.abs_re = true}},
+                      {3, {.neg_re = true}, {.neg_im = true}}};
+  location.julia = {"-0.3970375", "1.1391625"};
+  Monitor monitor;
+  const Verification found = verify(location, Frame(location, {}, monitor), 1'000'000, monitor);
+  EXPECT_EQ(std::ranges::count_if(found.verdicts, &Verdict::is_right), location.width * location.height);
 }
 
 // Its skew is 300 to 1, so that what c adds to a derivative can cancel one that is many pixels long.

@@ -69,9 +69,7 @@ class Oracle {
     Point z = location_.julia ? pixel : Point{0, 0};
     for (std::int64_t n = 0; visit(n, z); ++n) {
       fold(step(n).before, z);
-      const Point base = z;
-      for (int k = 1; k < step(n).power; ++k)
-        z = {z.re * base.re - z.im * base.im, z.re * base.im + z.im * base.re};
+      z = raised(z, step(n).power);
       fold(step(n).after, z);
       z.re += c.re;
       z.im += c.im;
@@ -88,6 +86,13 @@ class Oracle {
   };
 
   const Step& step(std::int64_t n) const { return location_.formula[n % location_.formula.size()]; }
+
+  static Point raised(const Point& z, int power) {
+    if (power == 1) return z;
+    const Point a = raised(z, power % 2 == 0 ? power / 2 : power - 1);
+    const Point& b = power % 2 == 0 ? a : z;
+    return {a.re * b.re - a.im * b.im, a.re * b.im + a.im * b.re};
+  }
 
   static void fold(const Fold& fold, Point& z) {
     if ((fold.abs_re && z.re < 0) != fold.neg_re) z.re = -z.re;
