@@ -1,7 +1,6 @@
 #include "heap.h"
 
 #include <malloc.h>
-#include <pthread.h>
 #include <sys/mman.h>
 #include <unistd.h>
 
@@ -23,15 +22,6 @@ void prepare_heap([[maybe_unused]] int threads) {
   void* block = nullptr;
   if (posix_memalign(&block, sysconf(_SC_PAGESIZE), kHugeBytes) != 0) return;
   madvise(block, kHugeBytes, MADV_HUGEPAGE);
-#ifdef MADV_POPULATE_WRITE
-  // A second core is idle until the first tile, and clearing these pages takes a fiftieth of a short render.
-  const auto populate = [](void* start) -> void* {
-    madvise(start, kHugeBytes, MADV_POPULATE_WRITE);
-    return nullptr;
-  };
-  pthread_t thread = {};
-  if (threads > 1 && pthread_create(&thread, nullptr, populate, block) == 0) pthread_detach(thread);
-#endif
   std::free(block);
 #endif
 }
