@@ -26,7 +26,9 @@ void warn_of_idle_options(const Arguments& arguments, Monitor& monitor) {
   for (const auto& [options, endings] : kUses) {
     const auto serves = [&, &known = endings](const std::string& output) {
       const std::string ending = lower_case(std::filesystem::path(output).extension().string());
-      return is_among(ending.empty() ? ".png" : ending, known);
+      // Only a stream may have another name, and it gets a PNG.
+      const auto lists_it = [&](const Use& use) { return is_among(ending, use.endings); };
+      return is_among(std::ranges::any_of(kUses, lists_it) ? ending : ".png", known);
     };
     if (std::ranges::any_of(arguments.all("--output"), serves)) continue;
     for (const std::string_view option : split_words(options)) {

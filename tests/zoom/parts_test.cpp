@@ -220,6 +220,25 @@ TEST(Resampler, ShowsASpiralWithNoSeamAndReadsEachDoublingOnce) {
   });
 }
 
+TEST(Resampler, GivesTheSameFrameWhetherOrNotItsColoursHadSettled) {
+  const auto ripples = [](double turns, double depth) {
+    return 0.5 + 0.4 * std::sin(kCircle * 31 * turns + 9 * depth);
+  };
+  const auto greys_after = [&](const std::vector<std::pair<Pose, bool>>& views) {
+    GreyMap map(ripples, false);
+    map.look.filaments = {.strength = 1, .width = 1, .fit = false};
+    for (const auto& [pose, settled] : views) map.resampler.seek(pose, map.look, 0, settled);
+    std::vector<float> greys;
+    for_each_pixel(map.resampler, [&](std::complex<double>, float grey) { greys.push_back(grey); });
+    return greys;
+  };
+  const Pose last = {.depth = 0.3, .turn = 40};
+  const std::vector<float> alone = greys_after({{last, false}});
+  EXPECT_TRUE(greys_after({{{.depth = -1, .turn = 40}, false}, {last, true}}) == alone);
+  // The caller was wrong, and the turn does change again.
+  EXPECT_TRUE(greys_after({{{.depth = 0, .turn = 10}, true}, {last, false}}) == alone);
+}
+
 TEST(Resampler, ShadesEachPlaceAtItsSizeOnTheScreen) {
   GreyMap map([](double, double) { return 1; }, false);
   // Under this ink, white keeps as much of its light as it is pixels from the set.
