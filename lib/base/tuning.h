@@ -210,7 +210,7 @@ constexpr int kTurnsToEntry = 8;
 /// A transit's relative error where pixels are expected, and that of each of its parts. It is used up to so
 /// many times as far out.
 constexpr double kTransitError = 0x1p-30;
-constexpr double kTransitPartError = 0x1p-38;
+constexpr double kTransitPartError = 0x1p-46;
 constexpr double kWidestTransit = 4;
 /// A transit ends when so many ever shorter parts would spoil it.
 constexpr int kTransitTries = 3;
