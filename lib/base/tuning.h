@@ -89,6 +89,8 @@ constexpr std::int64_t kEarlyRebaseFrom = 256;
 constexpr double kOwnParameter = 0x1p7;
 /// If pixels were far only from a larger derivative than this, too little of their work would be left.
 constexpr double kLatestFar = 0x1p-12;
+/// Once far, a pixel may go on directly down to this share of that derivative. Its c is one error, not many.
+constexpr double kFarSlack = 0x1p-8;
 /// A shorter jump costs more than its steps...
 constexpr std::int64_t kShortestJump = 5;
 /// ...and one shorter than this, more than direct iteration of them.

@@ -214,7 +214,8 @@ class Direct {
   const Narrow centre_ = splat(tile_.scene.c);
   const Vec escape_ = splat(tile_.scene.bailout * tile_.scene.bailout);
   const Vec limit_ = splat(static_cast<double>(Pixels::kNear ? tile_.horizon : tile_.accuracy.limit));
-  const Vec least_derivative_ = splat(tile_.thresholds.direct_derivative);
+  const Vec least_derivative_ =
+      splat(Pixels::kNear ? tile_.thresholds.direct_derivative : tile_.thresholds.far_direct_derivative);
   const Vec contraction_ = splat(to_double(needed_.threshold));
   // A bounded orbit of z^2 + c stretches only so fast, so a derivative bounds the few before it.
   static constexpr int kLookEvery = 4;

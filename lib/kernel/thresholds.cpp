@@ -66,6 +66,7 @@ Thresholds::Thresholds(const Scene& scene, const Accuracy& accuracy, bool has_la
       std::max(margin, tuning::kMargin * std::min(scene.dwell / tuning::kCoveredDwell, 0x1p20));
   // Each step adds the spacing to the derivative.
   direct_derivative = !scene.julia && scene.spacing > least_derivative ? 0 : least_derivative;
+  far_direct_derivative = std::max(direct_derivative, to_double(far_derivative) * tuning::kFarSlack);
   if (direct_derivative > 0) direct_entry = (abs(scene.source) + direct_derivative) * 2;
   // Direct iteration looks for escapes only now and then, so an orbit must not be able to come back.
   if (!scene.bla || !accuracy.shortcuts || (scene.julia && abs(scene.c) > scene.bailout)) {

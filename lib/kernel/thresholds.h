@@ -28,6 +28,8 @@ struct Thresholds {
   std::array<HdrFloat, 2> direct_floor = {};
   /// ...for as long as the derivative stays above this, far above the rounding error.
   double direct_derivative;
+  /// For far pixels it must also stay well above what their own c would add.
+  double far_direct_derivative;
   /// It must be above this to begin with. Direct iteration would send back, with no step taken, a pixel whose
   /// derivative c all but cancels.
   HdrFloat direct_entry;

@@ -143,6 +143,16 @@ TEST(Verify, TakesEitherNormalOfAPixelOnACrease) {
   EXPECT_EQ(std::ranges::count_if(found.verdicts, &Verdict::is_right), location.width * location.height);
 }
 
+// A power of 70 takes a derivative down by many bits in one step, and c then matters again.
+TEST(FarPixels, GetTheirOwnParameterBackWhenTheyContract) {
+  Location location = view({"0.9331053877125", "-0.3354244850875"}, "1e11", 1060, 36, 53);
+  location.formula = {{70, {.neg_im = true}, {.neg_re = true}}};
+  const auto at = [&](int column, int row) { return row * location.width + column; };
+  const Judge judge(location, {at(34, 29), at(35, 31), at(35, 32), at(24, 40)});
+  EXPECT_EQ(judge.resolved(), 4);
+  judge.expect_right(render(location));
+}
+
 // Its skew is 300 to 1, so that what c adds to a derivative can cancel one that is many pixels long.
 TEST(SkewedView, EndsThoughDerivativesCancel) {
   const Location location = random_view(5707);
