@@ -221,6 +221,10 @@ EngineTraits PowerEngine::traits() const {
                       .bits = scene.formula.has_creases() ? tuning::kCreaseJumpBits : tuning::kJumpBits,
                       .orbit_length = first.orbit->count_at(first.length),
                       .highest_limit = limits::kIterations};
+  // A jump's error is a share of an offset, which a skew makes that many times as long. With creases, a skew
+  // is there to undo the formula's own.
+  if (!scene.formula.has_creases())
+    traits.bits = std::min(traits.bits + std::round(log2(abs(view.shape))), tuning::kJumpBitsAlone);
   traits.bits = std::max(traits.bits, std::min(scene.revival_bits, tuning::kExactJumpBits));
   // The pixels of a deep view follow the reference to its end. Those of a shallow one may part at once.
   if (scene.spacing < kShallowSpacing) traits.least_count = traits.orbit_length;

@@ -64,10 +64,16 @@ Stretch stretch_of(const Scene& scene, const Orbit& orbit, std::int64_t length, 
 /// does, stretching by G. Its distance is wrong if an error of s pixels is a hundredth of z / p r, and is
 /// resolved if p z^(p - 1) r G is under a hundred. Both hold only where z^p < 10^4 s / G, and z^2 of the
 /// plane is there.
-void add_revival(Scene& scene, const Orbit& orbit, HdrFloat gain) {
+void add_revival(Scene& scene, const Orbit& orbit, bool whole, HdrFloat gain) {
+  const bool escapes = whole && orbit.ending == Ending::kEscaped;
+  // An orbit of another phase that the view cuts short may escape once it has stretched a pixel to the size
+  // of z.
+  const bool may_escape = !scene.julia && orbit.phase != 0 && (!whole || orbit.ending == Ending::kShort);
+  if (!escapes && !may_escape) return;
   const OrbitReader reader(orbit, scene.formula);
   const HdrFloat last = abs(reader.z(orbit.length()));
-  const HdrFloat resolved = last * (100 * log2(last) * std::numbers::ln2) / sqrt(gain);
+  const HdrFloat resolved =
+      (escapes ? last * (log2(last) * std::numbers::ln2) / sqrt(gain) : scene.spacing) * 100;
   const double bits = log2(resolved * 100) - std::log2(tuning::kNegligibleRevival) * reader.step(0).power / 2;
   scene.revival_bits = std::max(scene.revival_bits, bits);
   scene.revived_derivative = std::max(scene.revived_derivative, to_double(resolved));
@@ -96,9 +102,8 @@ void add_orbit(Scene& scene, const Orbit& orbit, std::int64_t length, Monitor& m
   scene.orbits.push_back({&orbit, length, std::move(*tree), std::move(stretch.closest_returns)});
   scene.accrual = std::max(scene.accrual, stretch.accrual);
   scene.dwell = std::max(scene.dwell, to_double(stretch.accrual * sqrt(stretch.least)));
-  if (!scene.is_unicritical() && orbit.critical && length == orbit.length() &&
-      orbit.ending == Ending::kEscaped)
-    add_revival(scene, orbit, stretch.gain);
+  if (!scene.is_unicritical() && orbit.critical)
+    add_revival(scene, orbit, length == orbit.length(), stretch.gain);
 }
 
 }  // namespace

@@ -143,6 +143,26 @@ TEST(Verify, TakesEitherNormalOfAPixelOnACrease) {
   EXPECT_EQ(std::ranges::count_if(found.verdicts, &Verdict::is_right), location.width * location.height);
 }
 
+// The reference ends at the minibrot's period, before any critical orbit has escaped.
+TEST(RevivedPixels, AreRightBesideAMinibrotOfAHybrid) {
+  Location location =
+      view({"5.82183205028413377871523e-1", "4.08613101861537935682599e-1"}, "1.387327e10", 2480, 139, 80);
+  location.formula = {{8}, {70}, {3}};
+  location.transform.rotate = 37.196745;
+  Judge(location, {20 * location.width + 75, 55 * location.width + 120}).expect_right(render(location));
+}
+
+// Few of its pixels face the direction in which it is squeezed, and the probes miss them.
+TEST(SkewedView, HasJumpsThatAreRightAcrossIt) {
+  Location location =
+      view({"0.335932762144178684283667767", "0.79841595537685030572011101654"}, "1e18", 1480, 133, 33);
+  location.formula = {{5, {.neg_re = true, .neg_im = true}}};
+  location.transform = {236, {{{1.5, -0.4}, {3.5, -0.9}}}};
+  const Judge judge(location, {14 * location.width + 29, 17 * location.width + 93});
+  EXPECT_EQ(judge.resolved(), 2);
+  judge.expect_right(render(location));
+}
+
 // A power of 70 takes a derivative down by many bits in one step, and c then matters again.
 TEST(FarPixels, GetTheirOwnParameterBackWhenTheyContract) {
   Location location = view({"0.9331053877125", "-0.3354244850875"}, "1e11", 1060, 36, 53);
