@@ -1,7 +1,6 @@
 #include "kernel/cycle_finder.h"
 
 #include <algorithm>
-#include <utility>
 
 #include "base/tuning.h"
 
@@ -95,7 +94,11 @@ std::optional<Cycle> CycleFinder<Way>::settle(Complex u, Number point, std::int6
     const auto room = 1 - norm(jet.by_z);
     const auto doubt = norm(change * jet.by_zz);
     if (!(room > 0) && doubt * 256 < room * room) return std::nullopt;
-    if (!std::exchange(by_u, by_u || (room > 0 && doubt < room * room * 1e-2))) continue;
+    if (!by_u) {
+      // Only a cycle that will attract needs its distance.
+      by_u = room > 0 && doubt < room * room * 1e-2;
+      continue;
+    }
     if (!(doubt < room * room * 1e-8)) continue;
     if (!(room > tuning::kLeastRoom) || abs(point * jet.by_zz * per_slack) * tuning::kLeastRoom > room)
       return std::nullopt;

@@ -103,12 +103,14 @@ class OrbitBuilder {
     const HdrFloat reach = needed_reach(orbit, location_, view_);
     const std::int64_t moves_per_pause =
         std::max<std::int64_t>(bits_ > (1 << 20) ? 16 : 128, (1 << 23) / bits_);
+    // One less than a prime, so that the points between glides meet every phase of a cycle.
+    std::array<HdrPoint, 60> glided;
     try {
       // Room that is never touched costs nothing, and growing would touch every page twice.
       orbit.z.points.reserve(std::min(limit_ + 1, options_.unpacked));
       while (record.ended == 0) {
         for (std::int64_t left = moves_per_pause; left > 0 && record.ended == 0; --left) {
-          left -= glide(stepper, writer, cycle, record, left - 1);
+          left -= glide(stepper, writer, cycle, record, glided, left - 1);
           move(orbit, stepper, writer, cycle, record, reach);
         }
         pause(record.ended != 0);
@@ -125,11 +127,11 @@ class OrbitBuilder {
   /// Takes up to that many steps from points at which the orbit has no reason to end, and returns how many.
   template <class Stepper>
   std::int64_t glide(Stepper& stepper, OrbitWriter& writer, CycleWatch& cycle, Record& record,
-                     std::int64_t most) {
-    const std::int64_t room = std::min({most, limit_ - record.count, std::ssize(glided_)});
+                     std::span<HdrPoint> points, std::int64_t most) {
+    const std::int64_t room = std::min({most, limit_ - record.count, std::ssize(points)});
     HdrFloat gain = 1;
-    const std::size_t steps = stepper.glide(std::span(glided_).first(room), record.cut_norm, gain);
-    for (const HdrPoint& z : std::span(glided_).first(steps)) writer.add({z, {}}, 1);
+    const std::size_t steps = stepper.glide(points.first(room), record.cut_norm, gain);
+    for (const HdrPoint& z : points.first(steps)) writer.add({z, {}}, 1);
     cycle.stretch(gain);
     record.count += static_cast<std::int64_t>(steps);
     return static_cast<std::int64_t>(steps);
@@ -194,8 +196,6 @@ class OrbitBuilder {
   const BigComplex c_ = julia_ ? BigComplex(*location_.julia, bits_) : centre_;
   const HdrFloat bailout_norm_ = std::max(HdrFloat(0x1p16), norm(c_.to_hdr().value()) * 4);
   std::vector<Orbit> orbits_;
-  std::array<HdrPoint, 60>
-      glided_;  // One less than a prime, so that the points between glides meet every phase of a cycle.
 };
 
 }  // namespace

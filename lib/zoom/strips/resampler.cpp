@@ -95,8 +95,9 @@ const Shader& Resampler::shader_for(int level, int strip, int y, double magnific
 void Resampler::seek(const Pose& pose, const Look& look, double unrest, bool settled) {
   const bool new_look = version_ == 0 || look != look_;
   const bool recolor = new_look || pose.turn != pose_.turn || unrest > 0;
-  for (Tier& tier : tiers_) {
-    if (recolor && settled_) tier.strips.clear();
+  // Strips that were read for settled colours have no samples to colour again.
+  if (recolor && settled_) {
+    for (Tier& tier : tiers_) tier.strips.clear();
   }
   settled_ = settled || options_.fixed_colors || (settled_ && !recolor);
   pose_ = pose;
