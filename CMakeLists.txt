@@ -20,7 +20,7 @@ option(FATHOM_WERROR "Treat warnings as errors" OFF)
 option(FATHOM_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
 
 # Contraction is off so that a result does not depend on how the compiler inlined its arithmetic.
-add_compile_options(-Wall -Wextra -Wshadow -ffp-contract=off -fno-math-errno
+add_compile_options(-Wall -Wextra -Wshadow -ffp-contract=off -fno-math-errno -fno-trapping-math
                     $<$<BOOL:${FATHOM_WERROR}>:-Werror>)
 if(FATHOM_SANITIZE)
   add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all)

@@ -15,6 +15,7 @@
 #include "render/lens.h"
 #include "render/probes.h"
 #include "render/reference.h"
+#include "render/sparse_tile.h"
 #include "simd/instruction_set.h"
 
 namespace fathom {
@@ -86,6 +87,8 @@ struct Frame::State {
     to_u = PlainLinear(traits.to_u);
     from_u = PlainLinear(inverse(traits.to_u));
     stats.probe_seconds = seconds_of([&] { probe(location, options); });
+    sparse = options.sparse && units_per_radius && !reference->map && extras == Extras() &&
+             is_worth_filling(survey);
     stats.instruction_set = instruction_set();
     stats.orbit_length = traits.orbit_length;
     stats.epsilon = accuracy.epsilon;
@@ -135,6 +138,35 @@ struct Frame::State {
     }
   }
 
+  void trace_tile(int left, int top, const TileArea area, Samples& out) {
+    std::array<Complex, std::max(kTileSize, kSparseTileWidth)> columns;
+    std::array<double, kTileSize> rows;
+    for (int x = 0; x < area.width; ++x) columns[x] = lens.column_part(left + x + 0.5);
+    for (int y = 0; y < area.height; ++y) rows[y] = lens.row_part(top + y + 0.5);
+    // As copies, these stay in registers.
+    const auto pixel_at = [&, through = lens, map = to_u](Spot spot) {
+      return Pixel{map(through.screen_offset(columns[spot.x], rows[spot.y])), spot.index};
+    };
+    std::vector<Pixel>& pixels = pixel_lists.local();
+    if (sparse) {
+      fill_sparsely(area, lens.spacing(top), out, [&](std::span<const Spot> spots) {
+        pixels.resize(spots.size());
+        std::ranges::transform(spots, pixels.begin(), pixel_at);
+        trace(pixels, out);
+      });
+    } else {
+      pixels.resize(static_cast<std::size_t>(area.width) * area.height);
+      Pixel* pixel = pixels.data();
+      for (int y = 0; y < area.height; ++y) {
+        for (int x = 0; x < area.width; ++x) *pixel++ = pixel_at({x, y, area.first + y * area.stride + x});
+      }
+      trace(pixels, out);
+    }
+    if (!units_per_radius) return unroll(pixels, out);
+    for (int y = 0; y < area.height; ++y)
+      lens.rescale(top + y + 0.5, *units_per_radius, out, area.first + y * area.stride, area.width);
+  }
+
   void unroll(std::span<const Pixel> pixels, Samples& out) const {
     if (lens.is_flat()) return;
     for (const Pixel& pixel : pixels) lens.unroll(from_u(pixel.u), out, pixel.index);
@@ -146,6 +178,7 @@ struct Frame::State {
   const std::optional<double> units_per_radius;
   Monitor& monitor;
   std::shared_ptr<const Reference> reference;
+  bool sparse = false;
   std::unique_ptr<const Engine> engine;
   PlainLinear to_u;
   PlainLinear from_u;
@@ -175,34 +208,16 @@ void Frame::trace_rows(int top, int rows, Samples& out,
   const int width = state_->width;
   const auto stride = static_cast<std::size_t>(width);
   resize(out, stride * rows, state_->extras);
-  const int across = (width + kTileSize - 1) / kTileSize;
+  const int tile_width = state_->sparse ? kSparseTileWidth : kTileSize;
+  const int across = (width + tile_width - 1) / tile_width;
   const int down = (rows + kTileSize - 1) / kTileSize;
   const auto trace_tile = [&](int tile) {
-    const int left = tile % across * kTileSize;
+    const int left = tile % across * tile_width;
     const int first_row = tile / across * kTileSize;
-    const int right = std::min(width, left + kTileSize);
-    const int end_row = std::min(rows, first_row + kTileSize);
-    std::vector<Pixel>& pixels = state_->pixel_lists.local();
-    pixels.resize(static_cast<std::size_t>(right - left) * (end_row - first_row));
-    const Lens lens = state_->lens;
-    const PlainLinear to_u = state_->to_u;
-    std::array<Complex, kTileSize> columns;
-    for (int column = left; column < right; ++column) columns[column - left] = lens.column_part(column + 0.5);
-    Pixel* pixel = pixels.data();
-    for (int row = first_row; row < end_row; ++row) {
-      const double row_part = lens.row_part(top + row + 0.5);
-      for (int column = left; column < right; ++column) {
-        *pixel++ = {to_u(lens.screen_offset(columns[column - left], row_part)), row * stride + column};
-      }
-    }
-    state_->trace(pixels, out);
-    if (const std::optional<double> units = state_->units_per_radius) {
-      for (int row = first_row; row < end_row; ++row)
-        lens.rescale(top + row + 0.5, *units, out, row * stride + left, right - left);
-    } else {
-      state_->unroll(pixels, out);
-    }
-    if (on_tile) on_tile(pixels.size());
+    const TileArea area = {first_row * stride + left, stride, std::min(tile_width, width - left),
+                           std::min(kTileSize, rows - first_row)};
+    state_->trace_tile(left, top + first_row, area, out);
+    if (on_tile) on_tile(static_cast<std::size_t>(area.width) * area.height);
   };
   tbb::parallel_for(0, across * down, trace_tile, tbb::simple_partitioner());
 }

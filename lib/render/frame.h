@@ -42,6 +42,9 @@ struct FrameOptions {
   /// If given, the distance vectors in the rows of an exponential map keep the axes of the flat view, in
   /// units of which each sample's radius has this many.
   std::optional<double> units_per_radius = {};
+  /// Those rows may be interpolated where the set is far, and their angles then mean nothing. It needs
+  /// `units_per_radius`, and has no effect on a map or with extras.
+  bool sparse = false;
 };
 
 struct FrameStats {

@@ -23,6 +23,8 @@ class Lens {
     return screen_offset(column_part(point.x), row_part(point.y));
   }
 
+  /// The longer side on the screen of an exponential map's texels at y.
+  double spacing(double y) const { return row_part(y) * std::max(per_column_, per_row_); }
   /// Takes the distances of an exponential map's sample, at that screen offset, from the screen to the strip.
   void unroll(Complex outward, Samples& samples, std::size_t index) const;
   /// The same for `size` samples of the row at y, but to the units of FrameOptions::units_per_radius.

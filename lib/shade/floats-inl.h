@@ -10,6 +10,7 @@
 // After targets.h.
 #include <hwy/highway.h>
 
+#include <array>
 #include <cstdint>
 
 #include "shade/gradient.h"
@@ -23,6 +24,7 @@ using FloatTag = hn::ScalableTag<float>;
 constexpr FloatTag kFloats;
 constexpr hn::Rebind<std::int32_t, FloatTag> kInts;
 constexpr std::size_t kLanes = hn::MaxLanes(kFloats);
+using Ints = hn::Vec<decltype(kInts)>;
 using Condition = hn::Mask<FloatTag>;
 
 struct Floats {
@@ -31,6 +33,15 @@ struct Floats {
 
   hn::Vec<FloatTag> v;
 };
+
+/// The vector at index `k` of `size` values, padded with zeros.
+template <typename Tag>
+HWY_INLINE hn::Vec<Tag> load_padded(Tag tag, const hn::TFromD<Tag>* values, std::size_t k, std::size_t size) {
+  if (HWY_LIKELY(k + hn::MaxLanes(tag) <= size)) return hn::LoadU(tag, values + k);
+  std::array<hn::TFromD<Tag>, hn::MaxLanes(Tag())> padded = {};
+  for (std::size_t lane = 0; k + lane < size; ++lane) padded[lane] = values[k + lane];
+  return hn::LoadU(tag, padded.data());
+}
 
 HWY_INLINE Floats operator+(Floats a, Floats b) { return hn::Add(a.v, b.v); }
 HWY_INLINE Floats operator-(Floats a, Floats b) { return hn::Sub(a.v, b.v); }
@@ -45,6 +56,12 @@ HWY_INLINE Floats abs(Floats x) { return hn::Abs(x.v); }
 HWY_INLINE Floats sqrt(Floats x) { return hn::Sqrt(x.v); }
 HWY_INLINE Floats floor(Floats x) { return hn::Floor(x.v); }
 HWY_INLINE Floats copy_sign(Floats size, Floats sign) { return hn::CopySign(size.v, sign.v); }
+
+/// For a size below 2^22. Highway's conversions take several times as long, as they also saturate.
+HWY_INLINE Ints nearest_int(Floats x) {
+  const Floats no_fraction = 0x1.8p23;
+  return hn::Sub(hn::BitCast(kInts, (x + no_fraction).v), hn::BitCast(kInts, no_fraction.v));
+}
 
 /// These give the bound for NaN, which a stored file may hold.
 HWY_INLINE Floats at_least(Floats x, Floats bound) { return hn::Max(x.v, bound.v); }

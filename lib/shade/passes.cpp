@@ -36,19 +36,6 @@ void shade_run(const FittedLook& fitted, const Run& run, Planes& color) {
   }
 }
 
-// An 8x8 Bayer matrix, in levels. It stops short of 0 and 1 so that a colour that is exactly a byte stays
-// that byte.
-constexpr float dither(int x, int y) {
-  int rank = 0;
-  for (int bit = 0; bit < 3; ++bit) rank = rank << 2 | ((x ^ y) >> bit & 1) << 1 | (y >> bit & 1);
-  return (18 + 3.5F * static_cast<float>(rank)) / 256;
-}
-
-HWY_INLINE auto to_bytes(Floats linear, Floats noise) {
-  const Floats level = mul_add(encode_srgb(saturate(linear)), 255, noise);
-  return hn::DemoteTo(hn::Rebind<std::uint8_t, FloatTag>(), hn::ConvertTo(kInts, level.v));
-}
-
 }  // namespace shading
 
 void shade_all(const FittedLook& look, std::complex<float> motion, const Samples& samples, std::size_t first,
@@ -78,30 +65,6 @@ double transfer_one(Transfer transfer, double x) {
   return shading::hn::GetLane(shading::apply_transfer(transfer, shading::hn::Set(shading::kDoubles, x)));
 }
 
-void encode_row(const Colors& colors, std::size_t first, std::size_t width, int y, std::uint8_t* out) {
-  using shading::kLanes;
-  using shading::kRunSize;
-  constexpr std::size_t kPeriod = std::max<std::size_t>(kLanes, 8);
-  shading::Plane noise;
-  for (std::size_t x = 0; x < kPeriod; ++x) noise.values[x] = shading::dither(static_cast<int>(x), y);
-  shading::Planes color;
-  std::array<std::uint8_t, 3 * kRunSize> bytes;
-  for (std::size_t done = 0; done < width; done += kRunSize) {
-    const std::size_t size = std::min(kRunSize, width - done);
-    color.r.copy_from(colors[0], first + done, size);
-    color.g.copy_from(colors[1], first + done, size);
-    color.b.copy_from(colors[2], first + done, size);
-    for (std::size_t k = 0; k < size; k += kLanes) {
-      const shading::Floats extra = noise[k % kPeriod];
-      shading::hn::StoreInterleaved3(shading::to_bytes(color.r[k], extra),
-                                     shading::to_bytes(color.g[k], extra),
-                                     shading::to_bytes(color.b[k], extra),
-                                     shading::hn::Rebind<std::uint8_t, shading::FloatTag>(), &bytes[3 * k]);
-    }
-    std::memcpy(out + 3 * done, bytes.data(), 3 * size);
-  }
-}
-
 }  // namespace fathom::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -113,7 +76,6 @@ namespace fathom {
 HWY_EXPORT(shade_all);
 HWY_EXPORT(place_all);
 HWY_EXPORT(transfer_one);
-HWY_EXPORT(encode_row);
 
 void shade_samples(const FittedLook& look, std::complex<float> motion, const Samples& samples,
                    std::size_t first, std::size_t size, Colors& colors, std::size_t to) {
@@ -128,10 +90,6 @@ std::vector<float> places_on(const FittedRamp& ramp, const Samples& samples) {
 }
 
 double transferred(Transfer transfer, double x) { return HWY_DYNAMIC_DISPATCH(transfer_one)(transfer, x); }
-
-void to_srgb8(const Colors& colors, std::size_t first, int width, int y, std::uint8_t* out) {
-  HWY_DYNAMIC_DISPATCH(encode_row)(colors, first, width, y, out);
-}
 
 }  // namespace fathom
 #endif

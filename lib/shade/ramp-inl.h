@@ -6,6 +6,7 @@
 #define FATHOM_SHADE_RAMP_INL_H
 #endif
 
+#include <atomic>
 #include <cstring>
 
 #include "shade/fitted_ramp.h"
@@ -120,9 +121,8 @@ class RampValues {
 /// those are sorted into vectors afterwards: gathers would take twice as long.
 struct TablePlaces {
   HWY_INLINE void set(std::size_t k, Floats place) {
-    const auto index = hn::ConvertTo(kInts, place.v);
-    hn::Store(index, kInts, &indices[k]);
-    amounts.set(k, place - hn::ConvertTo(kFloats, index));
+    hn::Store(nearest_int(floor(place)), kInts, &indices[k]);
+    amounts.set(k, place - floor(place));
   }
 
   HWY_ALIGN std::array<std::int32_t, kRunSize> indices;
@@ -153,6 +153,8 @@ inline void add_table(const OctaveTable& table, bool flat, const Run& run, Plane
 #pragma GCC unroll 16
     for (std::size_t lane = 0; lane < kLanes; ++lane) {
       std::memcpy(&pairs[2 * (k + lane)], values + places.indices[k + lane], 2 * sizeof(float));
+      // Keeps the compiler from imitating a gather.
+      std::atomic_signal_fence(std::memory_order_seq_cst);
     }
   }
   for (const std::size_t k : run.vectors()) {

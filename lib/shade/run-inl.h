@@ -11,6 +11,7 @@
 #include <algorithm>
 #include <array>
 #include <complex>
+#include <span>
 
 #include "fathom/samples.h"
 #include "shade/floats-inl.h"
@@ -25,15 +26,6 @@ using DoubleTag = hn::ScalableTag<double>;
 using Doubles = hn::Vec<DoubleTag>;
 constexpr DoubleTag kDoubles;
 constexpr std::size_t kDoubleLanes = hn::MaxLanes(kDoubles);
-
-/// The vector at index `k` of `size` values, padded with zeros.
-template <typename Tag>
-HWY_INLINE hn::Vec<Tag> load_padded(Tag tag, const hn::TFromD<Tag>* values, std::size_t k, std::size_t size) {
-  if (HWY_LIKELY(k + hn::MaxLanes(tag) <= size)) return hn::LoadU(tag, values + k);
-  std::array<hn::TFromD<Tag>, hn::MaxLanes(Tag())> padded = {};
-  for (std::size_t lane = 0; k + lane < size; ++lane) padded[lane] = values[k + lane];
-  return hn::LoadU(tag, padded.data());
-}
 
 /// A float for each sample. An index is that of a vector's first lane.
 struct Plane {
@@ -114,38 +106,40 @@ struct Run {
     next_size = std::min(wanted - size, kRunSize);
     magnification = std::abs(motion);
     count.copy_from(from.count, first, size);
-    fraction.copy_from(from.fraction, first, size);
+    prefetch(from.count, 0);
+    std::int64_t signs = 0;
+    for (const std::int64_t value : std::span(from.count).subspan(first, size)) signs |= value;
+    has_interior = signs < 0;
     normal_x.copy_from(from.de_x, first, size);
     normal_y.copy_from(from.de_y, first, size);
-    stripe.copy_from(from.stripe, first, size);
-    prefetch(from.count, 0);
-    Doubles lowest = count[0];
-    for (const std::size_t k : wide_vectors()) lowest = hn::Min(lowest, count[k]);
-    has_interior = !hn::AllFalse(kDoubles, hn::Lt(lowest, hn::Zero(kDoubles)));
+    fraction.copy_from(from.fraction, first, size);
 
     const Floats cosine = motion.real() / magnification;
     const Floats sine = motion.imag() / magnification;
     const Floats scale = magnification;
-    const Floats stripe_gain = from.stripe.empty() ? 0 : kStripeGain;
     for (const std::size_t k : vectors()) {
       fraction.set(k, at_most(at_least(fraction[k], -kMaxFraction), kMaxFraction));
       const Floats square = mul_add(normal_x[k], normal_x[k], normal_y[k] * normal_y[k]);
-      const Floats length = sqrt(at_most(at_least(square, 1 / kMaxSquareDistance), kMaxSquareDistance));
-      const Floats inverse = 1 / length;
+      distance.set(k, sqrt(at_most(at_least(square, 1 / kMaxSquareDistance), kMaxSquareDistance)));
+    }
+    for (const std::size_t k : vectors()) {
+      const Floats inverse = 1 / distance[k];
       const Floats x = at_most(at_least(normal_x[k] * inverse, -1), 1);
       const Floats y = at_most(at_least(normal_y[k] * inverse, -1), 1);
       normal_x.set(k, x * cosine - y * sine);
       normal_y.set(k, x * sine + y * cosine);
-      distance.set(k, length * scale);
+      distance.set(k, distance[k] * scale);
     }
     prefetch(from.count, kRunSize / 2);
     for (const std::size_t k : vectors()) {
-      const Floats length = distance[k];
-      log2_distance.set(k, log2(length));
-      const Floats blur = 1 - at_most(length * (1 / kClearDistance), 1);
+      log2_distance.set(k, log2(distance[k]));
+      const Floats blur = 1 - at_most(distance[k] * (1 / kClearDistance), 1);
       clarity.set(k, 1 - blur * blur);
-      stripe.set(k, (saturate(stripe[k]) - 0.5) * stripe_gain * at_most(length * (0.25 / kClearDistance), 1));
     }
+    if (from.stripe.empty()) return;
+    load_unit(&Samples::stripe, stripe);
+    for (const std::size_t k : vectors())
+      stripe.set(k, (stripe[k] - 0.5) * kStripeGain * at_most(distance[k] * (0.25 / kClearDistance), 1));
   }
 
   /// Asks for part of the next run. A film's samples come from memory, which takes as long as shading them
@@ -174,7 +168,7 @@ struct Run {
   Plane normal_y;  ///< Down.
   /// Falls from 1 to 0 as detail gets finer than a pixel. What turns to noise there is faded out by it.
   Plane clarity;
-  Plane stripe;  ///< From about -1 to 1, already faded; 0 if the samples have none.
+  Plane stripe = {};  ///< From about -1 to 1, already faded; 0 if the samples have none.
   const Samples* samples;
   std::size_t first;
   std::size_t size;

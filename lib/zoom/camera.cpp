@@ -32,7 +32,7 @@ double Camera::work(int frame, int before) const {
 bool Camera::repeats(int frame) const {
   const double half = job_.shutter / 360 / 2;
   const auto stays = [&](double from) { return path_.pose(from) == path_.pose(frame); };
-  return path_.keeps_colors(frame) && stays(frame - 1) && stays(frame - 1 - half) && stays(frame + half);
+  return path_.keeps_look(frame) && stays(frame - 1) && stays(frame - 1 - half) && stays(frame + half);
 }
 
 void Camera::trace(int frame, const Use& use) {
@@ -53,19 +53,21 @@ void Camera::trace(int frame, const Use& use) {
 Camera::Fill Camera::resample(int frame) {
   if (!resampler_) {
     constexpr double kFinest = 2;
-    last_recoloring_ = path_.last_recoloring();
+    recoloring_.emplace(path_);
     const Location& end = job_.location;
     resampler_.emplace(scenery_.strips(),
                        ResamplerOptions{.width = end.width,
                                         .height = end.height,
                                         .fineness = std::min(std::sqrt(end.samples), kFinest),
-                                        .fixed_colors = last_recoloring_ == 0,
+                                        .fixed_colors = recoloring_->last() == 0,
+                                        .spiral = recoloring_->spiral(),
                                         .deepest = path_.deepest(),
                                         .fit = std::bind_front(&Grading::fit, &scenery_.grading()),
                                         .zoom_fit = scenery_.zoom_fit()},
                        monitor_);
   }
-  resampler_->seek(path_.pose(frame), path_.look(frame), path_.unrest(frame), frame > last_recoloring_);
+  resampler_->seek(path_.pose(frame), path_.look(frame), recoloring_->unrest(frame),
+                   frame > recoloring_->last());
   return std::bind_front(&Resampler::fill, &*resampler_);
 }
 

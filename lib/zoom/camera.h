@@ -3,6 +3,7 @@
 #include <optional>
 
 #include "picture/picture.h"
+#include "zoom/motion/recoloring.h"
 #include "zoom/motion_blur.h"
 #include "zoom/scenery.h"
 #include "zoom/strips/resampler.h"
@@ -41,8 +42,8 @@ class Camera {
   const ZoomPath& path_;
   Scenery& scenery_;
   Monitor& monitor_;
+  std::optional<Recoloring> recoloring_;
   std::optional<Resampler> resampler_;
-  int last_recoloring_ = 0;
   std::optional<MotionBlur> blur_;
 };
 

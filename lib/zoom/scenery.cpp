@@ -33,6 +33,7 @@ Scenery::Scenery(const ZoomJob& job, ZoomPath path, Monitor& monitor, Monitor& f
                           : Grading(path_.shallowest(), path_.deepest(),
                                     [this](Depth depth) { return survey(depth); })) {
   options_.extras = extras_for(job.output_options.exr_channels | path_.channels_to_shade());
+  options_.sparse = !path_.reads_angle();
 }
 
 void Scenery::prepare() {

@@ -5,6 +5,7 @@
 #include <numeric>
 
 #include "text/json.h"
+#include "zoom/motion/recoloring.h"
 
 namespace fathom {
 namespace {
@@ -71,11 +72,10 @@ Json pair_of(std::complex<double> shift) {
 
 // Each part of the opening that is not the location's is let go of at the first key by which it has had
 // this long. The shift has less, as the path's target should be in the middle before the set leaves the
-// frame.
+// frame. The turn goes by depth, along a spiral.
 class Release {
  public:
-  // A film that zooms with more `haste` than usual turns with as much more, and so along the same spiral.
-  Release(const Pose& opening, double haste) : left_(opening), haste_(std::max(haste, 1.0)) {}
+  explicit Release(const Pose& opening) : opening_(opening), left_(opening) {}
 
   void start(Json& key) const {
     if (left_.turn != 0) key.add("turn", rounded(left_.turn));
@@ -83,20 +83,26 @@ class Release {
     if (left_.stretch != 1) key.add("stretch", rounded(left_.stretch));
   }
 
-  void add_to(Json& key, double seconds, bool last) {
+  /// `way` is the share of the depth that is behind.
+  void add_to(Json& key, double seconds, double way) {
     constexpr double kShiftSeconds = 2.5;
     constexpr double kStretchSeconds = 6;
-    constexpr double kDegreesPerSecond = 25;
-    const auto due = [&](double wanted) { return last || seconds >= std::max(wanted, kShiftSeconds); };
-    if (left_.turn != 0 && due(std::abs(left_.turn) / (kDegreesPerSecond * haste_)))
-      key.add("turn", rounded(left_.turn = 0));
+    // Between keys, the turn may run ahead of the depth.
+    constexpr double kDegreesPerDoubling = Recoloring::kSteepestSpiral / 2;
+    const auto due = [&](double wanted) { return way == 1 || seconds >= wanted; };
+    if (left_.turn != 0) {
+      const double times_over =
+          static_cast<double>(std::abs(opening_.depth / opening_.turn)) * kDegreesPerDoubling;
+      key.add("turn",
+              rounded(left_.turn = opening_.turn * std::max(0.0, 1 - way * std::max(times_over, 1.0))));
+    }
     if (left_.shift != 0.0 && due(kShiftSeconds)) key.add("shift", pair_of(left_.shift = 0));
     if (left_.stretch != 1 && due(kStretchSeconds)) key.add("stretch", rounded(left_.stretch = 1));
   }
 
  private:
+  Pose opening_;
   Pose left_;
-  double haste_;
 };
 
 }  // namespace
@@ -114,7 +120,7 @@ std::string direct_film(const Location& end, const Pose& opening, const std::vec
   const int steps = static_cast<int>(std::clamp(std::round(travel / kSecondsPerKey), 1.0, kMostKeys));
   const std::vector<double> times = views.size() > 1 ? schedule(views, end.height) : std::vector{0.0, 1.0};
 
-  Release release(opening, doublings / travel / kDoublingsPerSecond);
+  Release release(opening);
   std::vector<Json> keys(steps + 1, Json::object());
   keys[0].add("time", rounded(0)).add("zoom", Json::string(short_zoom(opening.depth, end.zoom)));
   release.start(keys[0]);
@@ -123,11 +129,10 @@ std::string direct_film(const Location& end, const Pose& opening, const std::vec
     const double elapsed = travel * step / steps;
     const bool last = step == steps;
     // The first and last steps start or end at rest, and so get half as far.
-    const std::string zoom =
-        last ? "location"
-             : short_zoom(opening.depth * (1 - way_at(times, (step - 0.5) / (steps - 1))), end.zoom);
+    const double way = last ? 1 : way_at(times, (step - 0.5) / (steps - 1));
+    const std::string zoom = last ? "location" : short_zoom(opening.depth * (1 - way), end.zoom);
     keys[step].add("time", rounded(kFirstRest * rest_scale + elapsed)).add("zoom", Json::string(zoom));
-    release.add_to(keys[step], elapsed, last);
+    release.add_to(keys[step], elapsed, way);
   }
   keys[steps].add("hold", rounded(last_rest));
   return write_json(

@@ -58,24 +58,8 @@ ExrChannels ZoomPath::channels_to_shade() const {
 
 bool ZoomPath::reads_angle() const { return std::ranges::any_of(looks(), fathom::reads_angle); }
 
-int ZoomPath::last_recoloring() const {
-  int frame = motion_.frames - 1;
-  if (!motion_.timeline) return motion_.turn == 0 ? 0 : frame;
-  while (frame > 0 && keeps_colors(frame)) --frame;
-  return frame;
-}
-
-bool ZoomPath::keeps_colors(int frame) const {
-  return frame > 0 && frame < motion_.frames && pose(frame).turn == pose(frame - 1).turn &&
-         look(frame) == look(frame - 1);
-}
-
-double ZoomPath::unrest(int frame) const {
-  constexpr int kRise = 6;
-  if (motion_.frames == 1) return 0;
-  int frames = 0;
-  while (frames < kRise && !keeps_colors(frame - frames) && !keeps_colors(frame + 1 + frames)) ++frames;
-  return static_cast<double>(frames) / kRise;
+bool ZoomPath::keeps_look(int frame) const {
+  return frame > 0 && frame < motion_.frames && (!motion_.timeline || look(frame) == look(frame - 1));
 }
 
 Location ZoomPath::view(int frame) const {

@@ -39,12 +39,8 @@ class ZoomPath {
   std::vector<Look> looks() const;
   ExrChannels channels_to_shade() const;
   bool reads_angle() const;
-  /// The last frame that has another look than the one before it, or another turn under its lights; or 0.
-  int last_recoloring() const;
-  /// Whether a frame has the look and the turn of the one before it.
-  bool keeps_colors(int frame) const;
-  /// 0 for a frame that shares those with a neighbour. It rises to 1 within a few frames of such a one.
-  double unrest(int frame) const;
+  /// Whether a frame has the look of the one before it.
+  bool keeps_look(int frame) const;
 
   Location view(int frame) const;
   /// The location with only its zoom changed.

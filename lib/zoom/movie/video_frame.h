@@ -7,7 +7,7 @@
 
 #include "io/output_file.h"
 #include "shade/colors.h"
-#include "zoom/movie/encoding.h"
+#include "zoom/movie/ycbcr.h"
 
 namespace fathom {
 
@@ -25,10 +25,8 @@ class VideoFrame {
   Bytes bytes() const { return std::as_bytes(std::span(planes_)); }
 
  private:
-  /// Of sRGB as PNG stores it, in 8 bits or, for a movie of 10, in 16.
-  std::size_t row_bytes() const { return 3 * width_ * sample_bytes_; }
-  /// Sets one row of chroma and its rows of luma, from row `y`. `lower` is `upper` if there is only one.
-  void set_row_pair(std::size_t y, const std::uint8_t* upper, const std::uint8_t* lower);
+  /// The row of chroma that starts at row `y`, with its luma.
+  VideoRows rows_at(std::size_t y);
 
   std::size_t width_;
   std::size_t height_;

@@ -3,21 +3,25 @@
 #include <cstddef>
 #include <cstdint>
 
+#include "shade/colors.h"
 #include "zoom/movie/encoding.h"
 
 namespace fathom {
 
-/// Two rows of interleaved sRGB, which may be one and the same, and where their samples go.
-struct RowPair {
-  const std::uint8_t* upper;
-  const std::uint8_t* lower;
-  std::uint8_t* upper_luma;
-  std::uint8_t* lower_luma;
-  std::uint8_t* blue;
-  std::uint8_t* red;
+/// Where the samples go of one row of chroma, and of its rows of luma: one, or two.
+struct VideoRows {
+  PixelFormat format;
+  std::size_t width = 0;
+  int top = 0;
+  int rows = 0;
+  std::uint8_t* luma = nullptr;
+  std::uint8_t* blue = nullptr;
+  std::uint8_t* red = nullptr;
 };
 
-/// From bytes to 8 bits, or from 16 bits with the high byte first to 10 with the low byte first.
-void to_ycbcr(PixelFormat format, std::size_t width, const RowPair& rows);
+/// From interleaved sRGB: bytes for 8 bits, and for 10 bits, 16 with the high byte first.
+void to_ycbcr(const std::uint8_t* rgb, const VideoRows& out);
+/// From the colours at index `first` on. It gives just what their sRGB would.
+void to_ycbcr(const Colors& colors, std::size_t first, const VideoRows& out);
 
 }  // namespace fathom

@@ -23,13 +23,22 @@ Offset offset_of(const LevelPlan& plan, int layer) {
   return plan.samples == 1 ? Offset{0.5, 0.5} : kOffsets[layer];
 }
 
+template <std::size_t kStep, typename Value>
+void pick_evenly(const Value* from, std::vector<Value>& to) {
+  for (std::size_t x = 0; x < to.size(); ++x) to[x] = from[kStep * x];
+}
+
 template <typename Value>
-void pick_plane(const std::vector<Value>& from, std::size_t first, std::size_t width,
+void pick_plane(const std::vector<Value>& from, std::size_t first, std::size_t source_width,
                 const std::vector<int>& columns, std::vector<Value>& to) {
   if (from.empty()) return to.clear();
   const Value* row = &from[first];
-  if (columns.empty()) return to.assign(row, row + width);
+  if (columns.empty()) return to.assign(row, row + source_width);
+  const std::size_t width = columns.size();
   to.resize(width);
+  // Nearly all samples go to these two sizes, which the compiler can pick in vectors.
+  if (source_width == 2 * width) return pick_evenly<2>(row + columns[0], to);
+  if (source_width == 4 * width) return pick_evenly<4>(row + columns[0], to);
   for (std::size_t x = 0; x < width; ++x) to[x] = row[columns[x]];
 }
 
@@ -78,11 +87,11 @@ std::vector<int> StripLevel::pick(int top, int first, int end, const Samples& ba
 
 void StripLevel::pick_layer(const Samples& band, std::size_t first, int layer, Samples& out) const {
   for (const auto plane : {&Samples::count, &Samples::period}) {
-    pick_plane(band.*plane, first, plan_.size.width, columns_[layer], out.*plane);
+    pick_plane(band.*plane, first, source_.width, columns_[layer], out.*plane);
   }
   for (const auto plane : {&Samples::fraction, &Samples::angle, &Samples::de_x, &Samples::de_y,
                            &Samples::stripe, &Samples::interior_distance, &Samples::attractor}) {
-    pick_plane(band.*plane, first, plan_.size.width, columns_[layer], out.*plane);
+    pick_plane(band.*plane, first, source_.width, columns_[layer], out.*plane);
   }
   multiply(out.interior_distance,
            PlaneAxes::units_per_radius(source_) * 2 * std::numbers::pi / source_.width);

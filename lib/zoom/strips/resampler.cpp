@@ -82,19 +82,21 @@ const Shader& Resampler::shader_for(int level, int strip, int y, double magnific
       shader_step(level, strip + (y + 0.5L) / plans_[level].size.height + std::log2(magnification));
   if (const auto found = shaders_.find(step); found != shaders_.end()) return found->second;
   const ColorFit fit = options_.fit(static_cast<Depth>(step) / kShaderSteps);
-  if (!shaders_.empty()) {
-    Shader& shader = shaders_.emplace(step, shaders_.begin()->second).first->second;
-    shader.refit(fit);
-    return shader;
-  }
-  Shader shader(look_, fit, options_.width, options_.height, options_.zoom_fit);
-  shader.turn(-turn());
+  Shader shader = shaders_.empty() ? Shader(look_, fit, options_.width, options_.height, options_.zoom_fit)
+                                   : shaders_.begin()->second;
+  if (!shaders_.empty()) shader.refit(fit);
+  turn(shader, step);
   return shaders_.emplace(step, std::move(shader)).first->second;
+}
+
+void Resampler::turn(Shader& shader, std::int64_t step) const {
+  const Depth depth = static_cast<Depth>(step) / kShaderSteps;
+  shader.turn(-(options_.spiral ? options_.spiral(depth) : pose_.turn) - source_.turn_offset);
 }
 
 void Resampler::seek(const Pose& pose, const Look& look, double unrest, bool settled) {
   const bool new_look = version_ == 0 || look != look_;
-  const bool recolor = new_look || pose.turn != pose_.turn || unrest > 0;
+  const bool recolor = new_look || (pose.turn != pose_.turn && !options_.spiral) || unrest > 0;
   // Strips that were read for settled colours have no samples to colour again.
   if (recolor && settled_) {
     for (Tier& tier : tiers_) tier.strips.clear();
@@ -111,9 +113,9 @@ void Resampler::seek(const Pose& pose, const Look& look, double unrest, bool set
   if (new_look) look_ = look;
   if (recolor) {
     ++version_;
-    for (auto& held : shaders_) held.second.turn(-turn());
+    for (auto& [step, shader] : shaders_) turn(shader, step);
   }
-  const double turns = (turn() - source_.column_offset) / 360;
+  const double turns = (pose.turn + source_.turn_offset - source_.column_offset) / 360;
   view_.turn = static_cast<float>(turns - std::floor(turns));
   view_.center =
       std::complex(view_.width / 2.0, view_.height / 2.0) + std::conj(pose.shift) * (1.0 * view_.height);

@@ -14,9 +14,10 @@ struct ResamplerOptions {
   int height = 0;
   /// How many times as fine as usual the texels are to be, if the strips have them.
   double fineness = 1;
-  /// The look and the turn never change, so that each strip is coloured only once.
+  /// Neither the look nor the turn, but for a spiral's, ever changes, so each strip is coloured only once.
   bool fixed_colors = true;
-  Depth deepest = 0;  ///< No view is deeper.
+  std::function<double(Depth)> spiral = {};  ///< See Recoloring::spiral.
+  Depth deepest = 0;                         ///< No view is deeper.
   std::function<ColorFit(Depth)> fit = {};
   const ZoomFit* zoom_fit = nullptr;
 };
@@ -53,8 +54,8 @@ class Resampler {
   };
 
   Depth depth_at(double radius) const;
-  /// Degrees by which the view is rotated from the one that the strips were traced for.
-  double turn() const { return pose_.turn + source_.turn_offset; }
+  /// Keeps the lights of the shader at that step where they are in a frame that does not turn.
+  void turn(Shader& shader, std::int64_t step) const;
   Span span_of(int level, double overlap = 1) const;
   /// The depth of the frame that shows a place on the map at the level's radius, in steps of the shaders.
   std::int64_t shader_step(int level, Depth place) const;

@@ -31,39 +31,55 @@ struct HWY_ALIGN_MAX Lanes : std::array<Value, kRun> {
   HWY_INLINE void set(int k, Floats value) { hn::Store(value.v, kFloats, this->data() + k); }
 };
 
-// In turns. The shader's own is too coarse for 10,000 columns.
-HWY_INLINE Floats fine_turns(Floats y, Floats x) {
-  const Floats r = (abs(y) - abs(x)) / at_least(abs(y) + abs(x), 1e-30);
-  const Floats arc =
-      polynomial(r * r, 0.99997726, -0.33262347, 0.19354346, -0.11643287, 0.05265332, -0.0117212);
-  const Floats acute = mul_add(r * (0.5 / std::numbers::pi), arc, 0.125);
-  return copy_sign(choose(x < 0, 0.5 - acute, acute), y);
-}
+// What all the runs in one column of the frame share.
+struct Columns {
+  Columns(const MapView& map, int left) {
+    const auto x_at = [&](int k) {
+      return static_cast<float>(std::clamp(left + k, 0, map.width - 1)) + 0.5F - map.center.real();
+    };
+    for (int k = 0; k < kRun; ++k) {
+      across[k] = std::max(std::abs(x_at(k)), 1e-9F);
+      sides[k] = x_at(k) < 0 ? -1 : 1;
+    }
+    nearest = std::ranges::min(across);
+    farthest = std::ranges::max(across);
+  }
+
+  Lanes<float> across;  // From the zoom's centre.
+  Lanes<float> sides;
+  float nearest;
+  float farthest;
+};
 
 // Where the pixels of a run lie on the map.
 struct Places {
-  Places(const MapView& map, int left, int row) {
-    const Floats y = map.center.imag() - (row + 0.5);
-    const Floats inverse_square = 1 / (map.first_radius * map.first_radius);
-    Floats least = 1e9;
-    Floats most = -1e9;
-    for (int k = 0; k < kRun; k += kLanes) {
-      const Floats column = hn::Iota(kFloats, static_cast<float>(left + k));
-      const Floats x = at_most(at_least(column, 0), map.width - 1) + (0.5 - map.center.real());
-      const Floats level =
-          -0.5 * log2(at_least(mul_add(x, x, y * y), kInnerRadius * kInnerRadius) * inverse_square);
-      const Floats angle = fine_turns(y, x) + map.turn;
-      levels.set(k, level);
-      turns.set(k, angle);
-      least = at_most(least, level);
-      most = at_least(most, level);
-    }
-    const int coarsest = static_cast<int>(map.levels.size()) - 1;
-    const auto level_at = [&](Floats level) HWY_ATTR {
-      return std::clamp(static_cast<int>(hn::GetLane(level.v)), 0, coarsest);
+  Places(const MapView& map, const Columns& columns, int row) {
+    const float y = map.center.imag() - (static_cast<float>(row) + 0.5F);
+    const Floats up = std::abs(y);
+    const Floats first_level = std::log2(map.first_radius);
+    const auto level_at = [&](Floats x) HWY_ATTR {
+      return mul_add(log2(at_least(mul_add(x, x, up * up), kInnerRadius * kInnerRadius)), -0.5, first_level);
     };
-    first = level_at(hn::MinOfLanes(kFloats, least.v) + Floats((1 - map.overlap) / 2));
-    last = level_at(hn::MaxOfLanes(kFloats, most.v) + Floats((1 + map.overlap) / 2));
+    // Angles are found from the diagonal of their quadrant.
+    const Floats half = y < 0 ? -1 : 1;
+    const Floats vertical = map.turn + (y < 0 ? 0.75 : 0.25);
+    for (int k = 0; k < kRun; k += kLanes) {
+      const Floats x = columns.across.load(k);
+      const Floats r = (up - x) / (up + x);
+      // The shader's arctangent is too coarse for 10,000 columns.
+      constexpr double kPerRadian = 0.5 / std::numbers::pi;
+      const Floats arc =
+          polynomial(r * r, 0.99997726 * kPerRadian, -0.33262347 * kPerRadian, 0.19354346 * kPerRadian,
+                     -0.11643287 * kPerRadian, 0.05265332 * kPerRadian, -0.0117212 * kPerRadian);
+      turns.set(k, mul_add(mul_add(r, arc, -0.125), columns.sides.load(k) * half, vertical));
+      levels.set(k, level_at(x));
+    }
+    const auto index_at = [&](float x, float offset) HWY_ATTR {
+      return std::clamp(static_cast<int>(hn::GetLane(level_at(x).v) + offset), 0,
+                        static_cast<int>(map.levels.size()) - 1);
+    };
+    first = index_at(columns.farthest, (1 - map.overlap) / 2);
+    last = index_at(columns.nearest, (1 + map.overlap) / 2);
   }
 
   Lanes<float> levels;  // Doublings inside the first level's radius.
@@ -74,17 +90,15 @@ struct Places {
 
 constexpr std::array<std::int32_t, 3> kMasks = {0x7ff, 0x7ff, 0x3ff};
 constexpr int kFieldBits = 11;
-using Ints = hn::Vec<decltype(kInts)>;
 
-HWY_INLINE Ints whole(Floats value) { return hn::ConvertTo(kInts, value.v); }
-
-// Each channel is still to be divided by the square of its mask.
+// Each channel is still to be divided by the square of its kWhites.
+constexpr std::array<double, 3> kWhites = {kMasks[0], kMasks[1] << kFieldBits, kMasks[2]};
 HWY_INLINE Rgb decode(Ints texel) {
-  const auto field = [](Ints bits, int channel) {
-    return Floats(hn::ConvertTo(kFloats, hn::And(bits, hn::Set(kInts, kMasks[channel]))));
-  };
-  const Rgb root = {field(texel, 0), field(hn::ShiftRight<kFieldBits>(texel), 1),
-                    field(hn::ShiftRight<2 * kFieldBits>(texel), 2)};
+  const auto number = [](Ints bits) HWY_ATTR { return Floats(hn::ConvertTo(kFloats, bits)); };
+  const hn::RebindToUnsigned<FloatTag> words;
+  const Rgb root = {number(hn::And(texel, hn::Set(kInts, kMasks[0]))),
+                    number(hn::And(texel, hn::Set(kInts, kMasks[1] << kFieldBits))),
+                    number(hn::BitCast(kInts, hn::ShiftRight<2 * kFieldBits>(hn::BitCast(words, texel))))};
   return root * root;
 }
 
@@ -94,40 +108,44 @@ using Line = std::array<Lanes<float>, 3>;
 struct Taps {
   void aim(const MapView& map, int index, const Places& places) {
     const LevelView& level = map.levels[index];
-    const Floats own = index;
-    const Floats coarsest = static_cast<double>(map.levels.size() - 1);
     const Floats width = level.width;
     const Floats height = level.height;
-    const Floats half_column = 0.5 / level.width;
-    const Floats last_column = level.width * (1 - 1e-7);
-    const Floats own_row = level.own_row - 0.5;
-    const Floats last_row = static_cast<double>(level.rows.size()) - 1.001;
-    const Floats reach = (1 + map.overlap) / 2;
-    const Floats per_overlap = 1 / map.overlap;
+    const Floats half_column = 0.5F / static_cast<float>(level.width);
+    const Floats last_column = static_cast<float>(level.width) * (1 - 1e-7F);
+    const Floats first_row = level.own_row - 0.5F - static_cast<float>(index * level.height);
+    const Floats last_row = static_cast<float>(std::ssize(level.rows)) - 1.001F;
+    const Floats own = index;
+    const Floats coarsest = static_cast<int>(map.levels.size()) - 1;
+    const Floats fall = -1 / map.overlap;
+    const Floats peak = (1 + map.overlap) / 2 / map.overlap;
     const Ints slab_size = hn::Set(kInts, level.height * kSlabStride - kSlab);
-    Lanes<std::int32_t> columns;
-    Lanes<std::int32_t> rows;
+    starts = level.rows.data();
     for (int k = 0; k < kRun; k += kLanes) {
       const Floats turns = places.turns.load(k) - half_column;
       const Floats x = at_most((turns - floor(turns)) * width, last_column);
       // Only pixels with no share in this level are clamped.
-      const Floats y = at_most(at_least(mul_add(places.levels.load(k) - own, height, own_row), 0), last_row);
-      const Ints slab = whole((floor(x) + 0.5) * (1.0 / kSlab));
-      hn::Store(hn::Add(whole(x), hn::Mul(slab, slab_size)), kInts, &columns[k]);
-      hn::Store(whole(y), kInts, &rows[k]);
+      const Floats y = at_most(at_least(mul_add(places.levels.load(k), height, first_row), 0), last_row);
+      const Ints slab = nearest_int(mul_add(floor(x), 1.0 / kSlab, 0.5 / kSlab - 0.5));
+      hn::Store(hn::Add(nearest_int(floor(x)), hn::Mul(slab, slab_size)), kInts, &columns[k]);
+      hn::Store(nearest_int(floor(y)), kInts, &rows[k]);
       right.set(k, x - floor(x));
       down.set(k, y - floor(y));
       const Floats apart = abs(at_most(at_least(places.levels.load(k), 0), coarsest) - own);
-      shares.set(k, saturate((reach - apart) * per_overlap));
-    }
-    const Texel* const* starts = level.rows.data();
-    for (int k = 0; k < kRun; ++k) {
-      hwy::Prefetch(texels[0][k] = starts[rows[k]] + columns[k]);
-      hwy::Prefetch(texels[1][k] = starts[rows[k] + 1] + columns[k]);
+      shares.set(k, saturate(mul_add(apart, fall, peak)));
     }
   }
 
-  std::array<std::array<const Texel*, kRun>, 2> texels;  // The left ones, above and below.
+  // The pixels left out mostly share their lines of the cache with these, or with the row before.
+  HWY_INLINE void prefetch(int first) const {
+    for (int k = first; k < kRun; k += 2) {
+      hwy::Prefetch(starts[rows[k]] + columns[k]);
+      hwy::Prefetch(starts[rows[k] + 1] + columns[k]);
+    }
+  }
+
+  const Texel* const* starts;
+  Lanes<std::int32_t> columns;
+  Lanes<std::int32_t> rows;
   Lanes<float> right;
   Lanes<float> down;
   Lanes<float> shares;
@@ -136,22 +154,26 @@ struct Taps {
 void add_level(const Taps& taps, const Line& before, Line& sums) {
   // Gathers would take longer, and so would the imitation of them that the fence keeps the compiler from.
   HWY_ALIGN std::array<std::array<std::int32_t, 2 * kRun>, 2> pairs;
-#pragma GCC unroll 4
+  const Texel* const* const starts = taps.starts;
+#pragma GCC unroll 8
   for (int k = 0; k < kRun; ++k) {
-    std::memcpy(&pairs[0][2 * k], taps.texels[0][k], 2 * sizeof(Texel));
-    std::memcpy(&pairs[1][2 * k], taps.texels[1][k], 2 * sizeof(Texel));
+    const Texel* const* row = starts + taps.rows[k];
+    const std::ptrdiff_t column = taps.columns[k];
+    std::memcpy(&pairs[0][2 * k], row[0] + column, 2 * sizeof(Texel));
+    std::memcpy(&pairs[1][2 * k], row[1] + column, 2 * sizeof(Texel));
     std::atomic_signal_fence(std::memory_order_seq_cst);
   }
 
   for (int k = 0; k < kRun; k += kLanes) {
     Rgb sum = {before[0].load(k), before[1].load(k), before[2].load(k)};
+    const Floats lower = taps.shares.load(k) * taps.down.load(k);
     for (int side = 0; side < 2; ++side) {
       Ints first;
       Ints second;
       hn::LoadInterleaved2(kInts, &pairs[side][2 * k], first, second);
-      const Floats weight = taps.shares.load(k) * (side == 0 ? 1 - taps.down.load(k) : taps.down.load(k));
-      sum = mul_add(decode(first), weight * (1 - taps.right.load(k)),
-                    mul_add(decode(second), weight * taps.right.load(k), sum));
+      const Floats both = side == 0 ? taps.shares.load(k) - lower : lower;
+      const Floats right = both * taps.right.load(k);
+      sum = mul_add(decode(first), both - right, mul_add(decode(second), right, sum));
     }
     sums[0].set(k, sum.r);
     sums[1].set(k, sum.g);
@@ -161,11 +183,14 @@ void add_level(const Taps& taps, const Line& before, Line& sums) {
 
 // The levels that a run reads.
 struct Sources {
-  void aim(const MapView& map, int left, int row) {
-    const Places places(map, left, row);
+  void aim(const MapView& map, const Columns& columns, int row) {
+    const Places places(map, columns, row);
     size = places.last - places.first + 1;
     if (std::ssize(taps) < size) taps.resize(size);
-    for (int k = 0; k < size; ++k) taps[k].aim(map, places.first + k, places);
+    for (int level = 0; level < size; ++level) {
+      taps[level].aim(map, places.first + level, places);
+      taps[level].prefetch(row % 2);
+    }
   }
 
   void read(Line& sums) const {
@@ -177,14 +202,17 @@ struct Sources {
   int size = 0;
 };
 
-// Sets `size` colours to those of `here`, from its second.
-void sharpen(const Line& above, const Line& here, const Line& below, int channel, int size, float* out) {
+// Sets colours to those of `here`, from its second. `out` has room for `size`; the last two of a whole run
+// are for the next column to set.
+HWY_INLINE void sharpen(const Line& above, const Line& here, const Line& below, int channel, int size,
+                        float* out) {
   // Bilinear filters blur more than a pixel's own square does. This much of the Laplacian takes that back, as
   // measured by `scripts/bench film_quality`.
   constexpr double kAmount = 0.08;
   // In linear light a bright neighbour could pull a dark pixel to black, and give itself a halo.
   constexpr double kLeastLeft = 0.7;
-  Lanes<float> sharp;
+  Lanes<float> last;
+  float* const sharp = size >= kRun ? out : last.data();
   for (int k = 0; k < kRun; k += kLanes) {
     const auto at = [&](const Line& line, int x) {
       return Floats(hn::LoadU(kFloats, line[channel].data() + k + x));
@@ -192,9 +220,9 @@ void sharpen(const Line& above, const Line& here, const Line& below, int channel
     const Floats around = at(here, 0) + at(here, 2) + at(above, 1) + at(below, 1);
     const Floats value =
         at_least(mul_add(around, -kAmount, at(here, 1) * (1 + 4 * kAmount)), at(here, 1) * kLeastLeft);
-    sharp.set(k, at_most(value * (1.0 / (kMasks[channel] * kMasks[channel])), 1));
+    hn::StoreU(at_most(value * (1 / (kWhites[channel] * kWhites[channel])), 1).v, kFloats, sharp + k);
   }
-  std::memcpy(out, sharp.data(), size * sizeof(float));
+  if (size < kRun) std::copy_n(sharp, size, out);
 }
 
 }  // namespace resampling
@@ -207,8 +235,9 @@ void resample(const MapView& map, int top, int rows, Colors& colors) {
   // A run is aimed while the one before it is read, so that its texels have come from memory by its turn.
   std::array<resampling::Sources, 2> sources;
   for (int left = 0; left < map.width; left += kInner) {
+    const resampling::Columns columns(map, left - 1);
     const auto aim = [&](int y) HWY_ATTR {
-      sources[y % 2].aim(map, left - 1, std::clamp(top + y - 1, 0, map.height - 1));
+      sources[y % 2].aim(map, columns, std::clamp(top + y - 1, 0, map.height - 1));
     };
     aim(0);
     for (int y = 0; y < rows + 2; ++y) {
@@ -216,8 +245,7 @@ void resample(const MapView& map, int top, int rows, Colors& colors) {
       resampling::Line& line = lines[y % 3];
       sources[y % 2].read(line);
       for (int channel = 0; channel < 3 && y >= 2; ++channel) {
-        resampling::sharpen(lines[(y + 1) % 3], lines[(y + 2) % 3], line, channel,
-                            std::min(kInner, map.width - left),
+        resampling::sharpen(lines[(y + 1) % 3], lines[(y + 2) % 3], line, channel, map.width - left,
                             &colors[channel][static_cast<std::size_t>(y - 2) * map.width + left]);
       }
     }
@@ -231,7 +259,7 @@ Texel pack(std::span<const Colors> layers, std::size_t size, Texel* slab, std::s
     const auto root = [&](int channel) {
       Floats sum = 0;
       for (const Colors& layer : layers) sum = sum + hn::LoadU(kFloats, &layer[channel][k]);
-      return whole(mul_add(sqrt(saturate(sum * weight)), kMasks[channel], 0.5));
+      return nearest_int(sqrt(saturate(sum * weight)) * kMasks[channel]);
     };
     return hn::Or(root(0),
                   hn::Or(hn::ShiftLeft<kFieldBits>(root(1)), hn::ShiftLeft<2 * kFieldBits>(root(2))));

@@ -1,0 +1,56 @@
+// From linear light to the whole levels of sRGB that pictures and movies store.
+#if defined(FATHOM_SHADE_LEVELS_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef FATHOM_SHADE_LEVELS_INL_H
+#undef FATHOM_SHADE_LEVELS_INL_H
+#else
+#define FATHOM_SHADE_LEVELS_INL_H
+#endif
+
+#include <algorithm>
+#include <limits>
+
+#include "shade/colors.h"
+#include "shade/floats-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace fathom::HWY_NAMESPACE::shading {
+
+/// An 8x8 Bayer matrix, in levels. It stops short of 0 and 1 so that a colour that is exactly a byte stays
+/// that byte.
+constexpr float dither(int x, int y) {
+  int rank = 0;
+  for (int bit = 0; bit < 3; ++bit) rank = rank << 2 | ((x ^ y) >> bit & 1) << 1 | (y >> bit & 1);
+  return (18 + 3.5F * static_cast<float>(rank)) / 256;
+}
+
+/// Row `y` of an image, in levels that fill a Sample. Only bytes are dithered.
+template <typename Sample>
+class RowLevels {
+ public:
+  RowLevels(const Colors& colors, std::size_t first, std::size_t width, int y)
+      : planes_{&colors[0][first], &colors[1][first], &colors[2][first]}, width_(width) {
+    for (std::size_t x = 0; x < kPeriod; ++x)
+      noise_[x] = sizeof(Sample) == 1 ? dither(static_cast<int>(x), y) : 0.5F;
+  }
+
+  /// `x` is a multiple of kLanes.
+  HWY_INLINE Rgb operator[](std::size_t x) const { return {level(0, x), level(1, x), level(2, x)}; }
+
+ private:
+  static constexpr std::size_t kPeriod = std::max<std::size_t>(kLanes, 8);
+
+  HWY_INLINE Floats level(int channel, std::size_t x) const {
+    const Floats encoded = encode_srgb(saturate(load_padded(kFloats, planes_[channel], x, width_)));
+    return floor(
+        mul_add(encoded, std::numeric_limits<Sample>::max(), hn::LoadU(kFloats, &noise_[x % kPeriod])));
+  }
+
+  std::array<const float*, 3> planes_;
+  std::size_t width_;
+  std::array<float, kPeriod> noise_;
+};
+
+}  // namespace fathom::HWY_NAMESPACE::shading
+HWY_AFTER_NAMESPACE();
+
+#endif
