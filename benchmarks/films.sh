@@ -32,24 +32,28 @@ mean_square() {
     sed -n 's/.*PSNR.* average:\([0-9.]*\).*/\1/p' | jq '255 * 255 / pow(10; . / 10)'
 }
 
-# A slow zoom, held against full frames of 16 samples. Error is the root mean square of the difference, and shimmer
-# that of its change from frame to frame. Sharpness is the share of the true Laplacian that the frames have, which
-# noise does not raise.
+# A zoom at the usual pace, held against full frames of 16 samples. Error is the root mean square of the difference, and
+# shimmer that of its change from frame to frame at the same place in the plane, which is what the eye follows.
+# Sharpness is the share of the true Laplacian that the frames have, which noise does not raise.
 part_film_quality() {
   # An eighth, so that the Laplacian is not clipped.
-  local edges="lut=c0=val/8,convolution=0m='0 -1 0 -1 4 -1 0 -1 0':0bias=32768" change=tblend=all_mode=grainextract
+  local edges="lut=c0=val/8,convolution=0m='0 -1 0 -1 4 -1 0 -1 0':0bias=32768"
+  # Each frame is 31/30 times the one before it.
+  local change='split[old][new];[old]scale=992:558:flags=lanczos,crop=960:540[grown];'
+  change+='[new]trim=start_frame=1,setpts=PTS-STARTPTS[next];[next][grown]blend=all_mode=grainextract:shortest=1'
   local scene kind options
+  echo '{"ease": 0, "keys": [{"time": 0}, {"time": 0.1, "set": {"lights.0.azimuth": 130.001}}]}' >"$work/restless.json"
   printf '%-28s %6s %8s %10s\n' '' error shimmer sharpness
   (($# > 0)) || set -- kf_e14 kf_e50 flake
   for scene; do
     local from
-    from=$(fathom convert "$(file_of "$scene")" --zoom-by 0.995 -o - | jq -r .zoom)
+    from=$(fathom convert "$(file_of "$scene")" --zoom-by "$(jq -n 'pow(30 / 31; 3)')" -o - | jq -r .zoom)
     for kind in truth '1 sample' '4 samples' strips 'strips, changing'; do
       case $kind in
         truth) options=(--samples 16 --uniform-samples) ;;
         ?\ sample*) options=(--samples "${kind::1}") ;;
         strips) options=(--fast) ;;
-        *) options=(--fast --turn 1e-6) ;;
+        *) options=(--fast --timeline "$work/restless.json") ;;
       esac
       fathom zoom "$(file_of "$scene")" --size 960x540 --from-zoom "$from" --frames 4 "${options[@]}" --replace -o "$work/$kind/%d.png"
       [[ $kind != truth ]] || continue
@@ -58,7 +62,7 @@ part_film_quality() {
       true=$(mean_square "$edges" truth lut=c0=32768 truth)
       apart=$(mean_square "$edges" "$kind" "$edges" truth)
       printf '%-28s %6.2f %8.2f %10.2f\n' "$scene, $kind" "$(mean_square null "$kind" null truth | jq sqrt)" \
-        "$(mean_square $change "$kind" $change truth | jq sqrt)" "$(jq -n "($own + $true - $apart) / 2 / $true")"
+        "$(mean_square "$change" "$kind" "$change" truth | jq sqrt)" "$(jq -n "($own + $true - $apart) / 2 / $true")"
     done
   done
 }

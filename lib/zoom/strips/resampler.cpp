@@ -54,6 +54,7 @@ Resampler::Resampler(StripSource source, ResamplerOptions options, Monitor& moni
            .height = options_.height,
            .center = {},
            .first_radius = static_cast<float>(plans_[0].radius),
+           .first_has_means = plans_[0].samples > 1,
            .levels = std::vector<LevelView>(levels)};
 }
 

@@ -202,13 +202,33 @@ struct Sources {
   int size = 0;
 };
 
+// The share of the Laplacian that makes the pixels of a run as sharp as in a full frame, as
+// fitted with `scripts/bench film_quality`. Texels that are means blur a little. Single samples need nothing
+// until they grow towards the size of a pixel, and then ever more.
+Lanes<float> sharpening(const MapView& map, const Columns& columns, int row) {
+  constexpr double kForMeans = 0.1;
+  constexpr double kMost = 0.33;
+  // These go by the square of the radius, in first radii.
+  constexpr double kSharpest = 0.87;
+  constexpr double kRiseInwards = 0.25;
+  constexpr double kRiseOutwards = 0.31;
+  const Floats y = (map.center.imag() - (static_cast<float>(row) + 0.5F)) / map.first_radius;
+  const Floats per_square = 1 / (map.first_radius * map.first_radius);
+  const Floats least = map.first_has_means ? kForMeans : 0;
+  Lanes<float> amounts;
+  for (int k = 0; k < kRun; k += kLanes) {
+    const Floats x = columns.across.load(k);
+    const Floats beyond = mul_add(x * x, per_square, y * y - kSharpest);
+    const Floats inner = at_most(at_least(beyond * -kRiseInwards, least), kForMeans);
+    amounts.set(k, at_least(at_most(beyond * kRiseOutwards, kMost), inner));
+  }
+  return amounts;
+}
+
 // Sets colours to those of `here`, from its second. `out` has room for `size`; the last two of a whole run
 // are for the next column to set.
-HWY_INLINE void sharpen(const Line& above, const Line& here, const Line& below, int channel, int size,
-                        float* out) {
-  // Bilinear filters blur more than a pixel's own square does. This much of the Laplacian takes that back, as
-  // measured by `scripts/bench film_quality`.
-  constexpr double kAmount = 0.08;
+HWY_INLINE void sharpen(const Line& above, const Line& here, const Line& below, const Lanes<float>& amounts,
+                        int channel, int size, float* out) {
   // In linear light a bright neighbour could pull a dark pixel to black, and give itself a halo.
   constexpr double kLeastLeft = 0.7;
   Lanes<float> last;
@@ -218,8 +238,8 @@ HWY_INLINE void sharpen(const Line& above, const Line& here, const Line& below, 
       return Floats(hn::LoadU(kFloats, line[channel].data() + k + x));
     };
     const Floats around = at(here, 0) + at(here, 2) + at(above, 1) + at(below, 1);
-    const Floats value =
-        at_least(mul_add(around, -kAmount, at(here, 1) * (1 + 4 * kAmount)), at(here, 1) * kLeastLeft);
+    const Floats peak = at(here, 1) * 4 - around;
+    const Floats value = at_least(mul_add(peak, amounts.load(k), at(here, 1)), at(here, 1) * kLeastLeft);
     hn::StoreU(at_most(value * (1 / (kWhites[channel] * kWhites[channel])), 1).v, kFloats, sharp + k);
   }
   if (size < kRun) std::copy_n(sharp, size, out);
@@ -244,8 +264,10 @@ void resample(const MapView& map, int top, int rows, Colors& colors) {
       if (y <= rows) aim(y + 1);
       resampling::Line& line = lines[y % 3];
       sources[y % 2].read(line);
-      for (int channel = 0; channel < 3 && y >= 2; ++channel) {
-        resampling::sharpen(lines[(y + 1) % 3], lines[(y + 2) % 3], line, channel, map.width - left,
+      if (y < 2) continue;
+      const auto amounts = resampling::sharpening(map, columns, top + y - 2);
+      for (int channel = 0; channel < 3; ++channel) {
+        resampling::sharpen(lines[(y + 1) % 3], lines[(y + 2) % 3], line, amounts, channel, map.width - left,
                             &colors[channel][static_cast<std::size_t>(y - 2) * map.width + left]);
       }
     }

@@ -41,7 +41,8 @@ struct MapView {
   std::complex<float> center;  ///< In pixels from the top left corner.
   float turn = 0;              ///< In turns, from 0 to 1.
   float first_radius = 0;
-  float overlap = 1;  ///< The share of that way in which they are mixed.
+  bool first_has_means = false;  ///< Of several samples, as the other levels do.
+  float overlap = 1;             ///< The share of that way in which they are mixed.
   std::vector<LevelView> levels;
 };
 
