@@ -21,12 +21,11 @@ class Shader {
   void turn(double degrees);
 
   /// Sets `size` colours from index `first` to those of the samples there. An effect is left out if
-  /// the array that it reads is empty. Distances are taken times `magnification`. Thread-safe.
-  void shade(const Samples& samples, std::size_t first, std::size_t size, Colors& colors,
-             float magnification = 1) const {
-    shade_to(samples, first, size, colors, first, magnification);
+  /// the array that it reads is empty. Thread-safe.
+  void shade(const Samples& samples, std::size_t first, std::size_t size, Colors& colors) const {
+    shade_to(samples, first, size, colors, first, 1);
   }
-  /// The same, to the colours from index `to`.
+  /// The same, to the colours from index `to`, with distances taken times `magnification`.
   void shade_to(const Samples& samples, std::size_t first, std::size_t size, Colors& colors, std::size_t to,
                 float magnification) const;
 

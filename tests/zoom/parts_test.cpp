@@ -11,6 +11,8 @@
 
 #include "simd/instruction_set.h"
 #include "zoom/grading.h"
+#include "zoom/motion/director.h"
+#include "zoom/motion/recoloring.h"
 #include "zoom/motion_blur.h"
 #include "zoom/movie/video_frame.h"
 #include "zoom/sequence.h"
@@ -350,6 +352,54 @@ TEST(Timeline, MovesEachQuantityBetweenItsOwnKeysAndHolds) {
   EXPECT_NEAR(timeline.pose(10).turn, 45, 1e-12);
   EXPECT_EQ(timeline.pose(30).shift, std::complex(0.5, -0.25));
   EXPECT_EQ(timeline_of(R"({"time": 0, "zoom": 2, "hold": 1}, {"time": 4})").pose(4).depth, 0);
+}
+
+ZoomPath path_of(const Timeline& timeline) {
+  return path_to("1e30", {.frames = static_cast<int>(10 * timeline.seconds()) + 1,
+                          .timeline = std::make_shared<const Timeline>(timeline),
+                          .seconds_per_frame = 0.1});
+}
+
+TEST(Recoloring, IsNotNeededForAGentleSpiral) {
+  // Both have ten doublings.
+  for (const auto& [from, sign] : std::map<std::string, int>{{"1", -1}, {"1048576", 1}}) {
+    const ZoomPath path = path_to("1024", {.from_zoom = from, .frames = 8, .turn = 110});
+    const Recoloring recoloring(path);
+    EXPECT_EQ(recoloring.last(), 0);
+    EXPECT_EQ(recoloring.unrest(4), 0);
+    for (const double away : {-1.0, 0.0, 0.3, 7.7, 10.0, 14.0})
+      EXPECT_NEAR(recoloring.spiral()(sign * away), -11 * std::clamp(away, 0.0, 10.0), 1e-9) << away;
+  }
+}
+
+TEST(Recoloring, GoesOnWhileAnyOtherTurnDoes) {
+  for (
+      const auto* keys :
+      {R"({"time": 0, "zoom": 1e29, "turn": 45}, {"time": 5, "turn": 0, "zoom": "location", "hold": 1})",
+       R"({"time": 0, "zoom": 1, "turn": 5, "hold": 1}, {"time": 2, "zoom": 1}, {"time": 5, "turn": 0}, {"time": 6})",
+       R"({"time": 0, "turn": 5}, {"time": 2, "zoom": 1e20}, {"time": 4, "zoom": 1e10}, {"time": 5, "turn": 0}, {"time": 6})"}) {
+    const ZoomPath path = path_of(timeline_of(keys));
+    const Recoloring recoloring(path);
+    EXPECT_FALSE(recoloring.spiral()) << keys;
+    EXPECT_EQ(recoloring.last(), 50) << keys;
+    EXPECT_EQ(recoloring.unrest(30), 1) << keys;
+  }
+}
+
+TEST(Director, TurnsTheSetAlongASpiralAtAnyPace) {
+  Location end;
+  end.zoom = "1e30";
+  for (const double seconds : {12, 20, 60, 300}) {
+    for (const double turn : {-180, -20, 93}) {
+      const Pose opening = {.depth = -100, .turn = turn};
+      const Timeline film(direct_film(end, opening, std::vector<ColorFit>(101), seconds, 0.1), "film", end,
+                          "1");
+      const ZoomPath path = path_of(film);
+      EXPECT_EQ(path.pose(0).turn, turn);
+      EXPECT_EQ(path.pose(path.motion().frames - 1).turn, 0);
+      EXPECT_EQ(Recoloring(path).last(), 0) << seconds << ' ' << turn;
+    }
+  }
 }
 
 TEST(Timeline, SetsCyclesAndFadesLooks) {

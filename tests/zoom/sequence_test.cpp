@@ -1,9 +1,11 @@
 #include "zoom/sequence.h"
 
+#include <fmt/core.h>
 #include <gtest/gtest.h>
 
 #include <cmath>
 #include <complex>
+#include <map>
 #include <numbers>
 #include <set>
 
@@ -159,6 +161,34 @@ TEST_F(Sequence, ResampledFramesShowWhatFullOnesDo) {
     EXPECT_LT(difference(fast[frame].colors, full[frame].colors), kBound * step) << frame;
     // The wrong frame must miss the same bound by far.
     EXPECT_GT(difference(fast[neighbour].colors, full[frame].colors), 5 * kBound * step) << frame;
+  }
+}
+
+TEST_F(Sequence, TheLightStaysPutAlongASpiral) {
+  // White, so that only the light shows.
+  const auto lit_from = [&](double azimuth) {
+    return parse_location(fmt::format(R"({{"center": {{"re": "0", "im": "1"}}, "zoom": 4096,
+        "image": {{"width": 192, "height": 108}},
+        "look": {{"palette": ["#ffffff"], "lights": [{{"azimuth": {}, "intensity": 0.7, "specular": 0}}],
+                  "ripples": 0, "filaments": {{"strength": 0}}}}}})",
+                                      azimuth),
+                          "view.json", monitor_);
+  };
+  job_.motion = {.from_zoom = "16", .frames = 11, .turn = 90};
+  job_.output_options.exr_channels = kRgbChannels;
+  job_.location = lit_from(130);
+  job_.method = ZoomMethod::kFast;
+  const std::vector<Stored> fast = frames("fast");
+  job_.method = ZoomMethod::kFull;
+  std::map<int, std::vector<Stored>> full;
+  for (const int slip : {-8, 0, 8}) {
+    job_.location = lit_from(130 + slip);
+    job_.location.samples = 4;
+    full[slip] = frames(fmt::format("full{}.", slip));
+  }
+  for (int frame = 0; frame < 11; ++frame) {
+    const auto gap = [&](int slip) { return difference(fast[frame].colors, full[slip][frame].colors); };
+    EXPECT_LT(gap(0), std::min(gap(-8), gap(8))) << frame;
   }
 }
 

@@ -35,7 +35,7 @@ struct HWY_ALIGN_MAX Lanes : std::array<Value, kRun> {
 struct Columns {
   Columns(const MapView& map, int left) {
     const auto x_at = [&](int k) {
-      return static_cast<float>(std::clamp(left + k, 0, map.width - 1)) + 0.5F - map.center.real();
+      return static_cast<float>(std::min(left + k, map.width)) + 0.5F - map.center.real();
     };
     for (int k = 0; k < kRun; ++k) {
       across[k] = std::max(std::abs(x_at(k)), 1e-9F);
@@ -206,7 +206,7 @@ struct Sources {
 // fitted with `scripts/bench film_quality`. Texels that are means blur a little. Single samples need nothing
 // until they grow towards the size of a pixel, and then ever more.
 Lanes<float> sharpening(const MapView& map, const Columns& columns, int row) {
-  constexpr double kForMeans = 0.1;
+  constexpr double kForMeans = 0.085;
   constexpr double kMost = 0.33;
   // These go by the square of the radius, in first radii.
   constexpr double kSharpest = 0.87;
@@ -256,9 +256,7 @@ void resample(const MapView& map, int top, int rows, Colors& colors) {
   std::array<resampling::Sources, 2> sources;
   for (int left = 0; left < map.width; left += kInner) {
     const resampling::Columns columns(map, left - 1);
-    const auto aim = [&](int y) HWY_ATTR {
-      sources[y % 2].aim(map, columns, std::clamp(top + y - 1, 0, map.height - 1));
-    };
+    const auto aim = [&](int y) HWY_ATTR { sources[y % 2].aim(map, columns, top + y - 1); };
     aim(0);
     for (int y = 0; y < rows + 2; ++y) {
       if (y <= rows) aim(y + 1);
