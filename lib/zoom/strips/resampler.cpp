@@ -1,6 +1,7 @@
 #include "zoom/strips/resampler.h"
 
 #include <tbb/parallel_for.h>
+#include <tbb/task_arena.h>
 
 #include <algorithm>
 #include <cmath>
@@ -171,7 +172,7 @@ void Resampler::read(Tier& tier, int strip) {
   source_.read(strip, tier.source, [&](int top, int rows, const Samples& band) {
     constexpr int kRowsInCache = 2;
     // Samples are shaded while the cache still has them.
-    for (int done = 0; done < rows; done += kRowsInCache) {
+    const auto use_rows = [&](int done) {
       for (std::size_t k = finest; k < levels.size(); ++k) {
         const int end = std::min(done + kRowsInCache, rows);
         if (settled_) {
@@ -180,7 +181,9 @@ void Resampler::read(Tier& tier, int strip) {
           levels[k].pick(top, done, end, band);
         }
       }
-    }
+    };
+    // While it waits, this thread must not read another band into the same memory.
+    tbb::this_task_arena::isolate([&] { tbb::parallel_for(0, rows, kRowsInCache, use_rows); });
   });
   tier.strips.emplace(strip, std::move(levels));
 }
