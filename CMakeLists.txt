@@ -23,7 +23,8 @@ option(FATHOM_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitiz
 add_compile_options(-Wall -Wextra -Wshadow -ffp-contract=off -fno-math-errno -fno-trapping-math
                     $<$<BOOL:${FATHOM_WERROR}>:-Werror>)
 if(FATHOM_SANITIZE)
-  add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all)
+  # The library's own checks see an index that strays from one member of a struct into the next.
+  add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS)
   add_link_options(-fsanitize=address,undefined)
 endif()
 

@@ -189,7 +189,7 @@ struct Sources {
     if (std::ssize(taps) < size) taps.resize(size);
     for (int level = 0; level < size; ++level) {
       taps[level].aim(map, places.first + level, places);
-      taps[level].prefetch(row % 2);
+      taps[level].prefetch(row & 1);
     }
   }
 
