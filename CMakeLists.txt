@@ -19,7 +19,8 @@ option(FATHOM_TESTS "Build the tests and the benchmarks" ${can_test})
 option(FATHOM_WERROR "Treat warnings as errors" OFF)
 option(FATHOM_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
 
-# Contraction is off so that a result does not depend on how the compiler inlined its arithmetic.
+# Contraction is off so that a result does not depend on how the compiler inlined its arithmetic. Nothing reads
+# errno or the flags of floating point, and loops that had to keep them could not be vectorised.
 add_compile_options(-Wall -Wextra -Wshadow -ffp-contract=off -fno-math-errno -fno-trapping-math
                     $<$<BOOL:${FATHOM_WERROR}>:-Werror>)
 if(FATHOM_SANITIZE)
