@@ -7,6 +7,7 @@
 #endif
 
 #include <algorithm>
+#include <bit>
 #include <limits>
 
 #include "shade/colors.h"
@@ -14,6 +15,8 @@
 
 HWY_BEFORE_NAMESPACE();
 namespace fathom::HWY_NAMESPACE::shading {
+
+static_assert(std::endian::native == std::endian::little, "levels are stored by their bytes");
 
 /// An 8x8 Bayer matrix, in levels. It stops short of 0 and 1 so that a colour that is exactly a byte stays
 /// that byte.
