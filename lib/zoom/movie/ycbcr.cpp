@@ -46,11 +46,12 @@ HWY_INLINE Floats component(const Component& row, Rgb levels, int rows) {
 template <typename Sample>
 void store(const Run& run, std::size_t columns, std::size_t size, std::uint8_t* plane, std::size_t first) {
   std::array<Sample, kRun> samples;
+  // Levels are positive, so this rounds.
+  const auto mean = [](float a, float b) { return static_cast<Sample>(static_cast<int>((a + b + 1) / 2)); };
   if (columns == 1) {
-    for (std::size_t x = 0; x < size; ++x) samples[x] = static_cast<Sample>(static_cast<int>(run[x] + 0.5F));
+    for (std::size_t x = 0; x < size; ++x) samples[x] = mean(run[x], run[x]);
   } else {
-    for (std::size_t x = 0; x < size; ++x)
-      samples[x] = static_cast<Sample>(static_cast<int>((run[2 * x] + run[2 * x + 1] + 1) / 2));
+    for (std::size_t x = 0; x < size; ++x) samples[x] = mean(run[2 * x], run[2 * x + 1]);
   }
   std::memcpy(plane + first * sizeof(Sample), samples.data(), size * sizeof(Sample));
 }
