@@ -27,6 +27,10 @@ if(FATHOM_SANITIZE)
   # The library's own checks see an index that strays from one member of a struct into the next.
   add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS)
   add_link_options(-fsanitize=address,undefined)
+  # Checks compile much sooner as calls. Marking the scope of each inlined temporary would double the kernels' time.
+  add_compile_options($<$<CXX_COMPILER_ID:GNU>:--param=asan-instrumentation-with-call-threshold=0>)
+  file(GLOB kernels lib/kernel/tile_*.cpp lib/map/pixels/lanes.cpp)
+  set_source_files_properties(${kernels} PROPERTIES COMPILE_OPTIONS -fno-sanitize-address-use-after-scope)
 endif()
 
 include(cmake/unity.cmake)

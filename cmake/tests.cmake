@@ -31,6 +31,8 @@ foreach(script ${scripts})
   set_tests_properties(cli_${name} PROPERTIES ENVIRONMENT FATHOM=${program})
 endforeach()
 add_test(NAME manual COMMAND ${PROJECT_SOURCE_DIR}/tests/manual/run ${program})
+# The longest start first, so that no core waits for them at the end.
+set_tests_properties(kernel manual cli_render cli_program PROPERTIES COST 100)
 
 file(GLOB benchmark_sources CONFIGURE_DEPENDS benchmarks/*.cpp)
 if(benchmark_sources)
